@@ -6,7 +6,7 @@ branding:
   color: blue
 inputs:
   url:
-    description: Required. An http:// or https:// URL, or tcp://host:port to check that a port accepts. Several lines are several targets.
+    description: Required. An http:// or https:// URL; or tcp://, postgres://, mysql://, redis:// or grpc:// to check a service. Several lines are several targets.
     required: true
   method:
     description: 'Any HTTP method. Default: GET, or POST with a body or an HMAC `sign`.'
@@ -26,6 +26,9 @@ inputs:
   files:
     description: 'Multipart files as `field: path` pairs, with optional `;type=` and `;filename=`. A path may be a glob.'
     required: false
+  field-types:
+    description: 'Pairs such as `meta: application/json`, which give multipart text fields a `Content-Type`.'
+    required: false
   body-mode:
     description: 'How the body is read and sent: `auto`, `json`, `form`, `multipart` or `raw`. Default: `auto`.'
     required: false
@@ -41,6 +44,15 @@ inputs:
   password:
     description: The password for Basic authentication.
     required: false
+  auth-scheme:
+    description: "How `username` and `password` are used: `basic`, or `digest` to answer the server's challenge. Default: `basic`."
+    required: false
+  token-url:
+    description: An OAuth 2 token endpoint. Its `access_token` is sent as the bearer.
+    required: false
+  token-params:
+    description: "Pairs that are posted to `token-url`. With `oidc-audience`, `{oidc}` is the job's token. Default: `grant_type: client_credentials`."
+    required: false
   oidc-audience:
     description: "Sends the job's OIDC token for this audience as the bearer. Needs `id-token: write`."
     required: false
@@ -51,10 +63,13 @@ inputs:
     description: The signing key. Several lines sign with each key, where the scheme can carry that.
     required: false
   sign-content:
-    description: 'For `hmac-*`: what is signed. May use `{body}`, `{timestamp}` and `{id}`. Default: `{body}`.'
+    description: 'For `hmac-*`: what is signed. May use `{body}`, `{timestamp}`, `{timestamp-ms}`, `{id}`, `{method}` and `{path}`. Default: `{body}`.'
     required: false
   sign-headers:
-    description: 'For `hmac-*`: the headers to send, as pairs. May use `{hex}`, `{base64}`, `{timestamp}` and `{id}`. Default: `X-Signature: sha256={hex}`, with the chosen algorithm.'
+    description: 'For `hmac-*`: the headers to send, as pairs. May use `{hex}`, `{base64}` and the placeholders of `sign-content` but `{body}`. Default: `X-Signature: sha256={hex}`, with the chosen algorithm.'
+    required: false
+  sign-query:
+    description: As `sign-headers`, but added to the query. Given alone, it replaces the default header.
     required: false
   aws-service:
     description: 'For `aws-sigv4`: the service name. Default: from the host name.'
@@ -86,6 +101,9 @@ inputs:
   timeout:
     description: 'The limit for one attempt, to the last byte and redirects included, or `none`. Default: `30s`; `10s` with `wait`; 30 s without progress when a file is sent or saved.'
     required: false
+  delay:
+    description: A pause before the first request.
+    required: false
   total-timeout:
     description: 'The limit for the whole step. Default: `none`.'
     required: false
@@ -113,8 +131,32 @@ inputs:
   wait-successes:
     description: 'Passes needed in a row. Default: `1`.'
     required: false
+  wait-hold:
+    description: Once a target is ready, goes on probing it for this long. A failure then fails the step.
+    required: false
+  wait-tolerance:
+    description: 'Failed probes that `wait-hold` forgives: a count, or a share such as `5%`. Default: `0`.'
+    required: false
+  wait-for:
+    description: '`up`, or `down` to wait until the connection is refused or the name is gone. Default: `up`.'
+    required: false
+  each-address:
+    description: "Makes every address behind the host's name a target of its own. Default: `false`."
+    required: false
   concurrency:
     description: 'Requests in flight at once across targets. Default: `16`.'
+    required: false
+  wait-url:
+    description: 'What is probed once the request to `url` has passed: URLs, a path, or `location`. `{name}` is a value from `extract`.'
+    required: false
+  wait-until:
+    description: The probe's checks. `SUBJECT changes` compares with a probe made before the trigger.
+    required: false
+  wait-headers:
+    description: The probe's own headers.
+    required: false
+  wait-extract:
+    description: As `extract`, from the last probe.
     required: false
   follow-redirects:
     description: 'Whether redirects are followed. Default: `true`.'
@@ -150,13 +192,25 @@ inputs:
     description: Lines of `host:port:address` that replace DNS. SNI and `Host` keep the name.
     required: false
   proxy:
-    description: 'An http:// or https:// proxy, or `none`. Default: from `https_proxy`, `http_proxy` and `no_proxy`.'
+    description: 'An http://, https://, socks5:// or socks5h:// proxy, or `none`. Default: from `https_proxy`, `http_proxy` and `no_proxy`.'
+    required: false
+  http-version:
+    description: '`1.1`, or `2` for HTTP/2, over TLS or in the clear. Default: `1.1`.'
+    required: false
+  unix-socket:
+    description: A socket to connect to. `url` still gives the host and the path.
+    required: false
+  reuse-connections:
+    description: "Lets a target's first GET or HEAD use a connection that another target has finished with. Default: `true`."
     required: false
   cookie-jar:
     description: A cookie file in curl's format, read before and written after.
     required: false
   output-file:
     description: Saves the body here; ending in `/`, the name comes from the URL. Only a complete reply that passed replaces the file.
+    required: false
+  decompress:
+    description: 'Undoes `Content-Encoding`. `false` keeps the bytes as they came. Default: `true`, but `false` for a saved file named as the coding is, such as `.gz`.'
     required: false
   max-response-size:
     description: 'The largest body accepted, after decompression, or `none`. Default: `100MiB`, or `none` with `output-file`.'

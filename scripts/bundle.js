@@ -1,45 +1,68 @@
 // Bundles the action and the command. Usage: npm run bundle [-- FOLDER]
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import ncc from '@vercel/ncc';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { build } from 'rolldown';
 import { licencesOf } from './licences.js';
-import { minified } from './minify.js';
 
 const ENTRIES = { action: 'src/action.ts', cli: 'src/cli/main.ts' };
-// @actions/core only passes these on, and loading them is slow. ncc cannot drop a module, but can put one of Node's in its place.
-const UNUSED_IN_CORE = ['./summary.js', './platform.js', './oidc-utils.js'];
-// V8 copies a shorter source text in each of its first collections, which costs a step 2 ms.
-const LARGE_OBJECT = 128 * 1024;
 const folder = process.argv[2] ?? 'dist';
 
-for (const [name, entry] of Object.entries(ENTRIES)) {
-  const { code, assets, stats } = await ncc(resolve(entry), {
-    // The source is ESM, as the toolkit is, but Node starts a CommonJS bundle sooner.
-    esm: false,
-    target: 'es2022',
-    externals: Object.fromEntries(UNUSED_IN_CORE.map((module) => [module, 'os'])),
-    transpileOnly: true,
-    assetBuilds: false,
-    cache: false,
-    quiet: true,
-  }).catch((error) => {
-    // Left to Node, the error would come with a megabyte of ncc's minified source.
-    console.error(error.message);
-    process.exit(1);
-  });
-  const files = {
-    ...Object.fromEntries(Object.entries(assets).map(([file, { source }]) => [file, source])),
-    'index.js': code,
-    'licenses.txt': licencesOf(stats.compilation),
-    'package.json': '{ "type": "commonjs" }\n',
-  };
-  rmSync(join(folder, name), { recursive: true, force: true });
-  for (const [file, content] of Object.entries(files)) {
-    const path = join(folder, name, file);
-    mkdirSync(dirname(path), { recursive: true });
-    // ncc would minify only the entry, and not the chunks that load on demand.
-    const text = file.endsWith('.js') ? await minified(String(content)) : String(content);
-    const padded = file === 'index.js' ? text.padEnd(LARGE_OBJECT) : text;
-    writeFileSync(path, padded, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
-  }
+/** The modules that `id` loads at once, itself included. */
+function loadedWith(id, context, found = new Set()) {
+  if (found.has(id)) return found;
+  found.add(id);
+  for (const imported of context.getModuleInfo(id)?.importedIds ?? []) loadedWith(imported, context, found);
+  return found;
 }
+
+let loadedByEntries;
+
+/** What both entries load at once goes into one file, since each further file costs a step time. */
+function isInBothEntries(id, context) {
+  loadedByEntries ??= Object.values(ENTRIES).map((entry) => loadedWith(resolve(entry), context));
+  return loadedByEntries.every((modules) => modules.has(id));
+}
+
+/** A chunk is named after the library that it holds, or else after its last source file and that file's folder. */
+function chunkName({ name, moduleIds, facadeModuleId }) {
+  if (name === 'step' || name === 'rolldown-runtime') return `chunks/${name}.js`;
+  const path = (facadeModuleId ?? moduleIds.at(-1)).replaceAll('\\', '/');
+  const [, library] = /.*node_modules\/@?((?<=@)[^/]+\/[^/]+|[^/]+)/.exec(path) ?? [];
+  return `chunks/${(library ?? /.*\/src\/(.*)\.ts$/.exec(path)[1]).replaceAll('/', '-')}.js`;
+}
+
+rmSync(folder, { recursive: true, force: true });
+const { output } = await build({
+  input: ENTRIES,
+  platform: 'node',
+  transform: { target: 'node20' },
+  resolve: { alias: { undici: resolve('scripts/left-out.js'), tunnel: resolve('scripts/left-out.js') } },
+  // Lets the bundler drop the parts of the toolkit that are never called.
+  treeshake: {
+    moduleSideEffects: [{ test: /node_modules[/\\]@actions[/\\]|^(node:)?\w+$/, sideEffects: false }],
+  },
+  output: {
+    dir: folder,
+    // The source is ESM, as the toolkit is, but Node starts CommonJS sooner.
+    format: 'cjs',
+    dynamicImportInCjs: false,
+    entryFileNames: '[name]/index.js',
+    chunkFileNames: chunkName,
+    // Libraries tell their classes and errors apart by name.
+    minify: {
+      compress: { keepNames: { class: true, function: false } },
+      mangle: { keepNames: { class: true, function: false } },
+    },
+    codeSplitting: {
+      groups: [
+        {
+          debugName: 'step',
+          name: (id, context) => (isInBothEntries(id, context) ? 'step' : null),
+        },
+      ],
+    },
+  },
+});
+writeFileSync(join(folder, 'licenses.txt'), licencesOf(output.flatMap(({ moduleIds = [] }) => moduleIds)));
+writeFileSync(join(folder, 'package.json'), '{ "type": "commonjs" }\n');
+chmodSync(join(folder, 'cli/index.js'), 0o755);

@@ -46,7 +46,7 @@ const fill = (text, name, content) =>
 
 const files = {
   'action.yml': `# Generated from src/inputs/table.ts by \`npm run generate\`.\n${stringify(action, { lineWidth: 0 })}`,
-  'src/version.ts': `// Generated from package.json by \`npm run generate\`.\nexport const VERSION = '${version}';\n`,
+  'src/support/version.ts': `// Generated from package.json by \`npm run generate\`.\nexport const VERSION = '${version}';\n`,
   'docs/reference.md': fill(
     fill(readFileSync('docs/reference.md', 'utf8'), 'inputs', inputTables.join('\n\n')),
     'outputs',

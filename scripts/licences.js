@@ -10,11 +10,10 @@ function noticeOf(folder) {
   return `${name}\n${version}, ${license}\n\n${text}\n`;
 }
 
-/** The licences of every package in a webpack compilation. ncc's own list misses modules that were merged into one. */
-export function licencesOf(compilation) {
-  const modules = [...compilation.modules].flatMap((module) => module.modules ?? module);
-  const folders = modules.flatMap(
-    ({ resource = '' }) => /^.*node_modules[/\\](@[^/\\]+[/\\])?[^/\\]+/.exec(resource)?.[0] ?? [],
+/** The licences of the packages that these files belong to. */
+export function licencesOf(paths) {
+  const folders = paths.flatMap(
+    (path) => /^.*node_modules[/\\](@[^/\\]+[/\\])?[^/\\]+/.exec(path)?.[0] ?? [],
   );
   return [...new Set(folders)]
     .map(noticeOf)

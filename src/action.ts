@@ -1,11 +1,11 @@
 import { appendFileSync, fstatSync, type Stats } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import * as core from '@actions/core';
-import { fileProblem } from './failure.ts';
-import { suggestInput } from './inputs/names.ts';
+import { fileProblem } from './support/failure.ts';
+import { suggestInput } from './inputs/unknown-names.ts';
 import { isInputName } from './inputs/table.ts';
-import { cancellationBy, exitWhenFlushed } from './lifetime.ts';
-import { runStep, type Host } from './step.ts';
+import { cancellationBy, exitWhenFlushed } from './support/process-exit.ts';
+import { runStep, type Host } from './step/run-step.ts';
 
 const CHANNELS = {
   line: core.info,
@@ -53,10 +53,16 @@ function unknownInput(name: string): string {
 }
 
 function isLog(file: Stats): boolean {
-  // On macOS, /dev/stdout has the pipe's inode but a device of its own.
-  return [1, 2]
-    .map((descriptor) => fstatSync(descriptor))
-    .some(({ dev, ino }) => ino !== 0 && ino === file.ino && (dev === file.dev || !file.isFile()));
+  return [1, 2].some((descriptor) => {
+    try {
+      const { dev, ino } = fstatSync(descriptor);
+      // On macOS, /dev/stdout has the pipe's inode but a device of its own.
+      return ino !== 0 && ino === file.ino && (dev === file.dev || !file.isFile());
+    } catch {
+      // Windows cannot describe every kind of stdout, and such a one is no file that a path could name.
+      return false;
+    }
+  });
 }
 
 exitWhenFlushed(process, [process.stdout], main, (error) =>

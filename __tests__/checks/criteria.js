@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { planCriteria } from '../../src/checks/plan.ts';
+import { planCriteria } from '../../src/checks/plan-criteria.ts';
 import { inputsOf } from '../support/inputs.js';
 
 export const CERTIFICATE = {
@@ -32,7 +32,15 @@ export function factsOf({ body = '', timing, certificate, ...reply } = {}) {
 /** Every variable of `env` is listed in expand-env. */
 export async function plan(raw, env = {}) {
   const inputs = inputsOf({ ...raw, 'expand-env': Object.keys(env).join() }, { env });
-  return { criteria: await planCriteria(inputs), faults: inputs.faults, warnings: inputs.warnings };
+  return {
+    criteria: await planCriteria(inputs, {
+      expect: inputs.given('expect'),
+      abortIf: inputs.given('abort-if'),
+      extract: inputs.given('extract'),
+    }),
+    faults: inputs.faults,
+    warnings: inputs.warnings,
+  };
 }
 
 export async function findings(raw, reply, env) {

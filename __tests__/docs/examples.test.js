@@ -1,5 +1,5 @@
 import { parse } from 'yaml';
-import { planStep } from '../../src/inputs/plan.ts';
+import { planStep } from '../../src/step/plan-step.ts';
 import { isInputName } from '../../src/inputs/table.ts';
 import { OUTPUTS } from '../../src/report/output-table.ts';
 import { inputsOf } from '../support/inputs.js';

@@ -4,7 +4,7 @@ import http from 'node:http';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { onLinux } from '../support/platforms.js';
-import { folderWith, partsOf } from '../request/body/bodies.js';
+import { folderWith, partsOf } from '../body/bodies.js';
 import { NODES, runAction } from '../support/run.js';
 import { inTurn, listen, serve } from '../support/servers.js';
 

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { INPUT_NAMES } from '../../src/inputs/table.ts';
-import { VERSION } from '../../src/version.ts';
+import { VERSION } from '../../src/support/version.ts';
 import { makeCertificate } from '../support/certificates.js';
 import { tempFolder } from '../support/cleanup.js';
 import { preloading } from '../support/preload.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { planTargets } from '../../src/request/targets.ts';
-import { VERSION } from '../../src/version.ts';
+import { VERSION } from '../../src/support/version.ts';
 import { makeCertificate } from '../support/certificates.js';
 import { inputsOf } from '../support/inputs.js';
 import { holds } from '../support/property.js';

@@ -1,8 +1,8 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { AWS_ENV, BODY, KEY, OTHER_KEY } from '../request/sign/fixtures.js';
-import { awsAccepts, JUDGES } from '../request/sign/judges.js';
+import { AWS_ENV, BODY, KEY, OTHER_KEY } from '../auth/sign/fixtures.js';
+import { awsAccepts, JUDGES } from '../auth/sign/judges.js';
 import { tempFolder } from '../support/cleanup.js';
 import { NODES, runAction, runCli } from '../support/run.js';
 import { inTurn, serve } from '../support/servers.js';

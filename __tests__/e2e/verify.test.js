@@ -2,7 +2,7 @@ import { sign as signAsGitHub } from '@octokit/webhooks-methods';
 import { randomBytes } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 import Stripe from 'stripe';
-import { BODY, KEY, OTHER_KEY } from '../request/sign/fixtures.js';
+import { BODY, KEY, OTHER_KEY } from '../auth/sign/fixtures.js';
 import { NODES, runAction, runCli } from '../support/run.js';
 import { serve } from '../support/servers.js';
 

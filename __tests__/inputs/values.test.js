@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { InputFault } from '../../src/inputs/fault.ts';
-import { suggestInput } from '../../src/inputs/names.ts';
+import { suggestInput } from '../../src/inputs/unknown-names.ts';
 import { parsePairs } from '../../src/inputs/pairs.ts';
 import { lists, parseExpectStatus, parseFailOnStatus, parseRetryOn } from '../../src/inputs/statuses.ts';
 import { INPUTS } from '../../src/inputs/table.ts';

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { stepForPasted } from '../../src/cli/from-curl/translate.ts';
-import { readStep } from '../cli/from-curl/step.js';
+import { stepForPasted } from '../../src/migrate/curl/translate.ts';
+import { readStep } from '../migrate/curl/step.js';
 import { makeAuthority, makeCertificate } from '../support/certificates.js';
 import { tempFolder } from '../support/cleanup.js';
 import { describeWith } from '../support/programs.js';

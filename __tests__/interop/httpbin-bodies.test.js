@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
-import { folderWith, hostileText, sent } from '../request/body/bodies.js';
+import { folderWith, hostileText, sent } from '../body/bodies.js';
 import { describeWith, startHttpbin } from '../support/programs.js';
 import { holds } from '../support/property.js';
 import { runAction, runProgram } from '../support/run.js';

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { BODY, KEY, OTHER_KEY, signed } from '../request/sign/fixtures.js';
+import { BODY, KEY, OTHER_KEY, signed } from '../auth/sign/fixtures.js';
 import { tempFolder } from '../support/cleanup.js';
 import { describeWith, startDaemon } from '../support/programs.js';
 import { CLI, NODE_24, runAction } from '../support/run.js';

@@ -1,6 +1,6 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { ERROR_KINDS } from '../../src/failure.ts';
+import { ERROR_KINDS } from '../../src/support/failure.ts';
 import { makeCertificate } from '../support/certificates.js';
 import { tempFolder } from '../support/cleanup.js';
 import { freePort, serve } from '../support/servers.js';

@@ -1,30 +1,43 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, globSync } from 'node:fs';
 import net from 'node:net';
+import { homedir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { atEnd } from './cleanup.js';
 import { freePort } from './servers.js';
 
 const DEBIAN_PYTHON = '/usr/bin/python3';
+/** Where .ci/run puts the programs that Debian does not have. */
+export const TOOLS = join(homedir(), '.cache/hookline/tools');
 
 export function findProgram(name) {
-  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin'];
+  const folders = [
+    ...process.env.PATH.split(delimiter),
+    '/usr/sbin',
+    ...globSync('/usr/lib/postgresql/*/bin'),
+    join(TOOLS, 'bin'),
+  ];
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
 }
 
 const PACKAGES = {
   'nginx-light': () => findProgram('nginx'),
+  'apache2-bin': () => findProgram('apache2'),
+  'nghttp2-server': () => findProgram('nghttpd'),
+  postgresql: () => findProgram('initdb'),
+  'mariadb-server': () => findProgram('mariadbd'),
+  'minio-server': () => findProgram('minio'),
   bsdutils: () => process.platform === 'linux' && findProgram('script'),
   'python3-httpbin': () => spawnSync(DEBIAN_PYTHON, ['-c', 'import httpbin']).status === 0,
 };
 
-/** `describe` for tests that need Debian packages. Without one they skip, but fail where CI is set. */
+/** `describe` for tests that need Debian's or conda-forge's packages. Without one they skip, but fail where CI is set. */
 export function describeWith(packages, title, body) {
   const missing = packages.filter((name) => !(PACKAGES[name] ?? findProgram)(name));
   if (missing.length === 0) return describe(title, body);
-  const advice = `"${title}" needs: apt-get install ${missing.join(' ')}`;
+  const advice = `"${title}" needs ${missing.join(', ')}, which .ci/run installs`;
   if (!process.env.CI) {
     process.stderr.write(`Skipped: ${advice}\n`);
     return describe.skip(title, body);

@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
-import { planCertificates } from '../../src/transport/certificate-inputs.ts';
-import { isRoot } from '../../src/transport/trust.ts';
+import { planCertificates } from '../../src/transport/tls/certificate-inputs.ts';
+import { isRoot } from '../../src/transport/tls/trust.ts';
 import { makeAuthority, makeCertificate } from '../support/certificates.js';
 import { tempFolder } from '../support/cleanup.js';
 import { inputsOf } from '../support/inputs.js';

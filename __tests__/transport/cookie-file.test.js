@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { InputFault } from '../../src/inputs/fault.ts';
 import { parseUrl } from '../../src/request/address.ts';
-import { formatCookieFile, parseCookieFile } from '../../src/transport/cookie-file.ts';
-import { Cookies } from '../../src/transport/cookies.ts';
+import { formatCookieFile, parseCookieFile } from '../../src/transport/cookies/cookie-file.ts';
+import { Cookies } from '../../src/transport/cookies/cookies.ts';
 import { holds, textOf } from '../support/property.js';
 
 const addressOf = (url) => parseUrl(url, 'The URL').address;

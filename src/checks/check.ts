@@ -1,11 +1,11 @@
 // One line of `expect` or `abort-if`: SUBJECT [count] [not] OPERATOR [VALUE].
 import { InputFault, quoted } from '../inputs/fault.ts';
-import { nearest } from '../inputs/nearest.ts';
+import { nearest } from '../inputs/nearest-word.ts';
 import type { CheckResult } from './criteria.ts';
 import type { Cursor } from './cursor.ts';
 import type { Evidence } from './evidence.ts';
 import type { Json } from './json.ts';
-import { withinLimit } from './limits.ts';
+import { withinLimit } from './time-limit.ts';
 import { OPERATORS, type Answer, type Operator, type Test } from './operators.ts';
 import {
   NOTHING_THERE,

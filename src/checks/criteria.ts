@@ -1,6 +1,15 @@
+import type { Given } from '../inputs/inputs.ts';
+import type { Pair } from '../inputs/pairs.ts';
 import type { Header } from '../request/headers.ts';
-import type { Certificate } from '../transport/certificate.ts';
-import type { Timing } from '../transport/timing.ts';
+import type { Certificate } from '../transport/tls/certificate.ts';
+import type { Timing } from '../transport/trace.ts';
+
+/** The inputs that one call's checks are written in. */
+export interface CheckInputs {
+  readonly expect: Given<string>;
+  readonly abortIf: Given<string>;
+  readonly extract: Given<readonly Pair[]>;
+}
 
 /** What one attempt found out. A `tcp://` target has only its timing. */
 export interface Facts {

@@ -1,7 +1,7 @@
 import { headerValue } from '../request/headers.ts';
 import type { Facts } from './criteria.ts';
 import { parseJson, type Json } from './json.ts';
-import { Stopped } from './limits.ts';
+import { Stopped } from './time-limit.ts';
 
 /** The facts of one attempt. The body is read once, and parsed once, if a check asks for it. */
 export interface Evidence extends Facts {

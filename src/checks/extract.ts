@@ -4,7 +4,7 @@ import type { Outcome } from './check.ts';
 import type { Cursor } from './cursor.ts';
 import type { Evidence } from './evidence.ts';
 import { writeJson, type Json } from './json.ts';
-import { withinLimit } from './limits.ts';
+import { withinLimit } from './time-limit.ts';
 import { textOf } from './operators.ts';
 import {
   NOTHING_THERE,
@@ -15,7 +15,7 @@ import {
   type Language,
   type Subject,
 } from './subjects.ts';
-import { readPattern } from './words.ts';
+import { readPattern } from './typed-values.ts';
 
 export interface Extraction {
   readonly subject: Subject;

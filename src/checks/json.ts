@@ -1,4 +1,4 @@
-import { Stopped } from './limits.ts';
+import { Stopped } from './time-limit.ts';
 
 export const MAX_DEPTH = 256;
 // These two keep 100 MiB of tiny values from exhausting the heap.

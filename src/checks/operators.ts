@@ -1,8 +1,8 @@
 import type { Expansion } from '../inputs/expansion.ts';
 import { InputFault } from '../inputs/fault.ts';
 import { compareNumbers, isNumber, type Json } from './json.ts';
-import type { Kind } from './kinds.ts';
-import { readList, readPattern, readWord, type Word } from './words.ts';
+import type { Kind } from './value-kinds.ts';
+import { readList, readPattern, readWord, type Word } from './typed-values.ts';
 
 /** A string says why the question makes no sense for this value. Then neither it nor its opposite holds. */
 export type Answer = boolean | string;

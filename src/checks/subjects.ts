@@ -1,16 +1,16 @@
 import type { Expansion } from '../inputs/expansion.ts';
 import { InputFault, quoted } from '../inputs/fault.ts';
-import { nearest } from '../inputs/nearest.ts';
+import { nearest } from '../inputs/nearest-word.ts';
 import { HTTP_TOKEN } from '../inputs/values.ts';
 import { headerValue, headerValues } from '../request/headers.ts';
-import { isCredentialName } from '../secrets.ts';
-import { PHASES, type Phase } from '../transport/timing.ts';
-import { KiB } from '../units.ts';
+import { isCredentialName } from '../secrets/secrets.ts';
+import { PHASES, type Phase } from '../transport/trace.ts';
+import { KiB } from '../support/units.ts';
 import type { Cursor } from './cursor.ts';
 import type { Evidence } from './evidence.ts';
 import { writeJson, type Json } from './json.ts';
-import * as kinds from './kinds.ts';
-import { PathFault, pathLength, type Path, type PathCompiler } from './path.ts';
+import * as kinds from './value-kinds.ts';
+import { PathFault, pathLength, type Path, type PathCompiler } from './jsonpath.ts';
 
 export type Need = 'reply' | 'body' | 'sha256';
 

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { now } from '../clock.ts';
+import { now } from '../support/clock.ts';
 import { Inputs, type RawInputs, type Surroundings } from '../inputs/inputs.ts';
 import type { Header } from '../request/headers.ts';
-import { planVerifier } from '../request/sign/verify.ts';
+import { planVerifier } from '../auth/sign/verify.ts';
 
 export interface Receiver {
   readonly origin: string;

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { RawInputs } from '../inputs/inputs.ts';
-import { runStep, type StepResult } from '../step.ts';
-import { count } from '../units.ts';
+import { runStep, type StepResult } from '../step/run-step.ts';
+import { count } from '../support/units.ts';
 import { startReceiver } from './demo-receiver.ts';
 import { exitCodeFor } from './exit-codes.ts';
 import { terminalHost } from './request.ts';

@@ -1,4 +1,4 @@
-import type { ErrorKind } from '../failure.ts';
+import type { ErrorKind } from '../support/failure.ts';
 
 /** curl's, where curl has one. */
 const CODES: Partial<Record<ErrorKind, number>> = {

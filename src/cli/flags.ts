@@ -1,7 +1,7 @@
 import { InputFault, parseEach } from '../inputs/fault.ts';
 import type { Environment, RawInputs } from '../inputs/inputs.ts';
-import { suggestInput } from '../inputs/names.ts';
-import { nearest } from '../inputs/nearest.ts';
+import { suggestInput } from '../inputs/unknown-names.ts';
+import { nearest } from '../inputs/nearest-word.ts';
 import { INPUT_NAMES, INPUTS, isInputName, type InputName, type Kind } from '../inputs/table.ts';
 import { asBoolean } from '../inputs/values.ts';
 

@@ -1,6 +1,6 @@
 import { INPUT_GROUPS, type InputSpec } from '../inputs/table.ts';
 import { REPEATING_KINDS } from './flags.ts';
-import { wrap } from './wrap.ts';
+import { wrap } from '../support/wrap.ts';
 
 const WIDTH = 100;
 const INDENT = 34;

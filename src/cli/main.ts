@@ -1,10 +1,10 @@
 #!/usr/bin/env node
-import { fileProblem } from '../failure.ts';
+import { fileProblem } from '../support/failure.ts';
 import { InputFault } from '../inputs/fault.ts';
-import { nearest } from '../inputs/nearest.ts';
-import { exitWhenFlushed } from '../lifetime.ts';
-import { defuse } from '../report/redactor.ts';
-import { VERSION } from '../version.ts';
+import { nearest } from '../inputs/nearest-word.ts';
+import { exitWhenFlushed } from '../support/process-exit.ts';
+import { defuse } from '../secrets/redactor.ts';
+import { VERSION } from '../support/version.ts';
 import { exitCodeFor } from './exit-codes.ts';
 import { inputsInEnvironment, parseFlags } from './flags.ts';
 import { helpText } from './help.ts';
@@ -15,7 +15,7 @@ const COMMANDS = ['demo', 'from-curl', 'verify', 'help'];
 
 async function dispatch(args: readonly string[]): Promise<number> {
   const [first = '', ...rest] = args;
-  if (first === 'from-curl') return (await import('./from-curl/command.ts')).fromCurlCommand(rest);
+  if (first === 'from-curl') return (await import('./from-curl.ts')).fromCurlCommand(rest);
   const command = COMMANDS.find((name) => name === first);
   const meant = !command && /^[a-z][a-z_-]*$/i.test(first) && nearest(first, COMMANDS);
   if (meant) throw new InputFault(`That is neither a URL nor a command. Did you mean "hookline ${meant}"?`);

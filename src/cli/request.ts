@@ -1,12 +1,12 @@
 import { appendFileSync, createWriteStream, mkdtempSync, rmSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { abortable } from '../clock.ts';
-import { unicodeEscape } from '../escapes.ts';
+import { abortable } from '../support/clock.ts';
+import { unicodeEscape } from '../support/escapes.ts';
 import type { RawInputs } from '../inputs/inputs.ts';
-import { cancellationBy } from '../lifetime.ts';
-import { writeFailure } from '../reply/draft.ts';
-import { runStep, type Host } from '../step.ts';
+import { cancellationBy } from '../support/process-exit.ts';
+import { writeFailure } from '../reply/temporary-file.ts';
+import { runStep, type Host } from '../step/run-step.ts';
 import { exitCodeFor } from './exit-codes.ts';
 import { variableWarnings } from './flags.ts';
 import { terminalPrinter, writeBody, writeOut } from './terminal.ts';

@@ -1,5 +1,5 @@
 import type { Channel, Printer } from '../report/log.ts';
-import { defuse } from '../report/redactor.ts';
+import { defuse } from '../secrets/redactor.ts';
 
 const LABELS: Partial<Record<Channel, readonly [label: string, colour: number]>> = {
   error: ['error:', 31],

@@ -1,7 +1,7 @@
-import { errorCode, fileProblem } from '../failure.ts';
+import { errorCode, fileProblem } from '../support/failure.ts';
 import { Inputs, type RawInputs } from '../inputs/inputs.ts';
-import { parseReceivedHeaders } from '../request/sign/received-headers.ts';
-import { planVerifier } from '../request/sign/verify.ts';
+import { parseReceivedHeaders } from '../auth/sign/received-headers.ts';
+import { planVerifier } from '../auth/sign/verify.ts';
 
 const [VALID, INVALID, BAD_INPUT] = [0, 1, 2];
 

@@ -1,24 +1,24 @@
 import type { Findings, ReplyFacts } from '../checks/criteria.ts';
-import { now } from '../clock.ts';
-import { asFailure, Failure } from '../failure.ts';
-import type { Plan } from '../inputs/plan.ts';
-import { LARGEST_CHECKED } from '../reply/plan.ts';
-import { BodyStore } from '../reply/store.ts';
+import { now } from '../support/clock.ts';
+import { asFailure, Failure } from '../support/failure.ts';
+import type { Plan } from '../step/plan-step.ts';
+import { LARGEST_CHECKED } from '../reply/destinations.ts';
+import { BodyStore } from '../reply/body-store.ts';
 import { decodeBody } from '../reply/text.ts';
 import { hrefOf, originOf } from '../request/address.ts';
 import { credentialsIn } from '../request/headers.ts';
 import { isAnotherHost, type Hop } from '../request/redirects.ts';
 import { connect } from '../transport/connect.ts';
-import type { ReplyHead } from '../transport/exchange.ts';
-import { Trace, type Timing } from '../transport/timing.ts';
+import type { ReplyHead } from '../transport/http/http1.ts';
+import { Trace, type Timing } from '../transport/trace.ts';
 import { AuthFailure } from './auth-failure.ts';
 import type { Delivery } from './delivery.ts';
-import { Journey, type Leg } from './journey.ts';
+import { Journey, type Leg } from './request-chain.ts';
 import type { Observation } from './policy.ts';
 import { backpressureOf } from './retry-after.ts';
-import type { TokenSource } from './tokens.ts';
+import type { TokenSource } from '../step/tokens.ts';
 import { judge, type Answer } from './verdict.ts';
-import { watch } from './watch.ts';
+import { watch } from './attempt-timeout.ts';
 
 export interface Reply extends ReplyHead {
   readonly hop: Hop;

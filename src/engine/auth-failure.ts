@@ -1,4 +1,4 @@
-import { Failure } from '../failure.ts';
+import { Failure } from '../support/failure.ts';
 
 export class AuthFailure extends Failure {
   readonly isTransient: boolean;

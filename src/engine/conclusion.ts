@@ -1,5 +1,5 @@
-import { Failure } from '../failure.ts';
-import { count, formatDuration } from '../units.ts';
+import { Failure } from '../support/failure.ts';
+import { count, formatDuration } from '../support/units.ts';
 import type { Attempt } from './attempt.ts';
 import { isIdempotent, type Pacing } from './pacing.ts';
 import { LONGEST_ASKED_WAIT, type Stop } from './policy.ts';

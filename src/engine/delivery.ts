@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { Plan } from '../inputs/plan.ts';
+import type { Plan } from '../step/plan-step.ts';
 import { firstHop, type Hop } from '../request/redirects.ts';
 import type { Target } from '../request/targets.ts';
-import type { Cookies } from '../transport/cookies.ts';
+import type { Cookies } from '../transport/cookies/cookies.ts';
 
 /** What one target keeps from attempt to attempt. */
 export interface Delivery {

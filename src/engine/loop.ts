@@ -1,16 +1,16 @@
-import { now, pause } from '../clock.ts';
-import { asFailure, type Failure } from '../failure.ts';
-import { dropped } from '../garbage.ts';
-import type { Plan } from '../inputs/plan.ts';
+import { now, pause } from '../support/clock.ts';
+import { asFailure, type Failure } from '../support/failure.ts';
+import { dropped } from '../support/early-collection.ts';
+import type { Plan } from '../step/plan-step.ts';
 import type { Target } from '../request/targets.ts';
-import type { Trace } from '../transport/timing.ts';
-import { KiB } from '../units.ts';
+import type { Trace } from '../transport/trace.ts';
+import { KiB } from '../support/units.ts';
 import { runAttempt, type Attempt } from './attempt.ts';
 import { conclude, type Ending } from './conclusion.ts';
 import { newDelivery } from './delivery.ts';
 import { decide, isListed, type Decision } from './policy.ts';
-import type { Slots } from './slots.ts';
-import type { TokenSource } from './tokens.ts';
+import type { Slots } from './concurrency.ts';
+import type { TokenSource } from '../step/tokens.ts';
 
 export interface AttemptEvent {
   readonly target: Target;

@@ -1,6 +1,6 @@
 import type { Inputs } from '../inputs/inputs.ts';
 import type { RetryOn } from '../inputs/statuses.ts';
-import { SECOND } from '../units.ts';
+import { SECOND } from '../support/units.ts';
 
 interface Common {
   readonly retryOn: RetryOn | undefined;

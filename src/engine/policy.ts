@@ -1,6 +1,6 @@
-import type { ErrorKind } from '../failure.ts';
+import type { ErrorKind } from '../support/failure.ts';
 import { isAmong, lists, type RetryOn, type RetryWord } from '../inputs/statuses.ts';
-import { MINUTE, SECOND } from '../units.ts';
+import { MINUTE, SECOND } from '../support/units.ts';
 import { isIdempotent, type Gate, type Pacing, type Retrying } from './pacing.ts';
 import type { Backpressure } from './retry-after.ts';
 

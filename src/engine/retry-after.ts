@@ -1,5 +1,5 @@
 import { headerValues, type Header } from '../request/headers.ts';
-import { SECOND } from '../units.ts';
+import { SECOND } from '../support/units.ts';
 
 const NUMBER = /^\d+(\.\d+)?$/;
 // Date.parse takes almost anything, so the three forms of RFC 9110 are told by a weekday, a month and a time.

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import type { Criteria, Findings } from '../checks/criteria.ts';
-import { Failure } from '../failure.ts';
+import { Failure } from '../support/failure.ts';
 import type { Inputs } from '../inputs/inputs.ts';
 import { lists, OUTSIDE_2XX } from '../inputs/statuses.ts';
 import { onlyReads } from '../request/redirects.ts';
@@ -16,7 +16,15 @@ export interface Verdict {
 export async function planVerdict(inputs: Inputs): Promise<Verdict> {
   inputs.excludes('fail-on-status', ['expect-status'], 'Keep one of them.');
   const hasChecks = inputs.has('expect') || inputs.has('abort-if') || inputs.has('extract');
-  const criteria = hasChecks ? await (await import('../checks/plan.ts')).planCriteria(inputs) : undefined;
+  const criteria = hasChecks
+    ? await (
+        await import('../checks/plan-criteria.ts')
+      ).planCriteria(inputs, {
+        expect: inputs.given('expect'),
+        abortIf: inputs.given('abort-if'),
+        extract: inputs.given('extract'),
+      })
+    : undefined;
   const expected = inputs.get('expect-status');
   const failing = inputs.get('fail-on-status') ?? (criteria?.judgesStatus ? undefined : OUTSIDE_2XX);
   return {

@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
-import type { Failure } from '../failure.ts';
-import { isCredentialName, type Secrets } from '../secrets.ts';
+import type { Failure } from '../support/failure.ts';
+import { isCredentialName, type Secrets } from '../secrets/secrets.ts';
 import { Expansion } from './expansion.ts';
 import { InputFault } from './fault.ts';
 import { INPUT_NAMES, INPUTS, type InputName, type InputSpec, type InputValue } from './table.ts';
@@ -12,6 +12,14 @@ export interface Surroundings {
   readonly env: Environment;
   readonly cwd: string;
   readonly home: string;
+}
+
+/** One input as a planner gets it. The same planner then serves `headers` and `wait-headers`, and names the right one in a fault. */
+export interface Given<T> {
+  readonly name: InputName;
+  /** True for a faulty value too. */
+  readonly isSet: boolean;
+  readonly value: T | undefined;
 }
 
 /** The parsed inputs while a plan is made of them. It gathers every fault, so that all are reported together. */
@@ -49,6 +57,10 @@ export class Inputs {
   /** Undefined if the input is unset, or faulty and so already reported. */
   get<Name extends InputName>(name: Name): InputValue<Name> | undefined {
     return this.#values.get(name) as InputValue<Name> | undefined;
+  }
+
+  given<Name extends InputName>(name: Name): Given<InputValue<Name>> {
+    return { name, isSet: this.has(name), value: this.get(name) };
   }
 
   fault(name: InputName, message: string): undefined {

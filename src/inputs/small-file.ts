@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
-import { fileProblem } from '../failure.ts';
-import { formatSize, MiB } from '../units.ts';
+import { fileProblem } from '../support/failure.ts';
+import { formatSize, MiB } from '../support/units.ts';
 import { InputFault } from './fault.ts';
 
 const LARGEST = 16 * MiB;

@@ -1,4 +1,4 @@
-import { ERROR_KINDS, type ErrorKind } from '../failure.ts';
+import { ERROR_KINDS, type ErrorKind } from '../support/failure.ts';
 import { InputFault, parseEach, quoted } from './fault.ts';
 import { asBoolean, parseList } from './values.ts';
 

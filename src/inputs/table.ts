@@ -7,12 +7,14 @@ import {
   parseBoolean,
   parseDuration,
   parseFactor,
+  parseHttpVersion,
   parseList,
   parseMethod,
   parsePassword,
   parsePositiveDuration,
   parseRetries,
   parseSize,
+  parseTolerance,
   wholeNumber,
 } from './values.ts';
 
@@ -55,13 +57,17 @@ const duration = { kind: 'duration', parse: parseDuration } as const;
 const timeLimit = { kind: 'duration', parse: liftable(parseDuration) } as const;
 const list = { kind: 'list', parse: parseList } as const;
 const pairs = { kind: 'pairs', parse: parsePairs } as const;
+const headers = {
+  kind: 'pairs',
+  parse: (value: string) => parsePairs(value, (name) => QUOTED_HEADERS.test(name)),
+} as const;
 
 const request = {
   url: {
     ...lines,
     verbatim: true,
     description:
-      'Required. An http:// or https:// URL, or tcp://host:port to check that a port accepts. Several lines are several targets.',
+      'Required. An http:// or https:// URL; or tcp://, postgres://, mysql://, redis:// or grpc:// to check a service. Several lines are several targets.',
   },
   method: {
     kind: 'keyword',
@@ -71,8 +77,7 @@ const request = {
   },
   query: { ...pairs, description: "Pairs that are encoded and appended to the URL's own query." },
   headers: {
-    kind: 'pairs',
-    parse: (value: string) => parsePairs(value, (name) => QUOTED_HEADERS.test(name)),
+    ...headers,
     description: 'Request headers as pairs. They override the default headers.',
   },
   body: { ...text, verbatim: true, description: 'The request body as text.' },
@@ -84,6 +89,10 @@ const request = {
     ...pairs,
     description:
       'Multipart files as `field: path` pairs, with optional `;type=` and `;filename=`. A path may be a glob.',
+  },
+  'field-types': {
+    ...pairs,
+    description: 'Pairs such as `meta: application/json`, which give multipart text fields a `Content-Type`.',
   },
   'body-mode': {
     kind: 'keyword',
@@ -103,6 +112,22 @@ const authentication = {
   'bearer-token': { ...text, secret: true, description: 'Sent as `Authorization: Bearer`.' },
   username: { ...text, description: 'The name for Basic authentication, or `name:password`.' },
   password: { ...password, description: 'The password for Basic authentication.' },
+  'auth-scheme': {
+    kind: 'keyword',
+    parse: keyword('basic', 'digest'),
+    description:
+      "How `username` and `password` are used: `basic`, or `digest` to answer the server's challenge.",
+    default: '`basic`',
+  },
+  'token-url': {
+    ...text,
+    description: 'An OAuth 2 token endpoint. Its `access_token` is sent as the bearer.',
+  },
+  'token-params': {
+    ...pairs,
+    description: "Pairs that are posted to `token-url`. With `oidc-audience`, `{oidc}` is the job's token.",
+    default: '`grant_type: client_credentials`',
+  },
   'oidc-audience': {
     ...text,
     description: "Sends the job's OIDC token for this audience as the bearer. Needs `id-token: write`.",
@@ -121,14 +146,19 @@ const authentication = {
   'sign-content': {
     ...text,
     verbatim: true,
-    description: 'For `hmac-*`: what is signed. May use `{body}`, `{timestamp}` and `{id}`.',
+    description:
+      'For `hmac-*`: what is signed. May use `{body}`, `{timestamp}`, `{timestamp-ms}`, `{id}`, `{method}` and `{path}`.',
     default: '`{body}`',
   },
   'sign-headers': {
     ...pairs,
     description:
-      'For `hmac-*`: the headers to send, as pairs. May use `{hex}`, `{base64}`, `{timestamp}` and `{id}`.',
+      'For `hmac-*`: the headers to send, as pairs. May use `{hex}`, `{base64}` and the placeholders of `sign-content` but `{body}`.',
     default: '`X-Signature: sha256={hex}`, with the chosen algorithm',
+  },
+  'sign-query': {
+    ...pairs,
+    description: 'As `sign-headers`, but added to the query. Given alone, it replaces the default header.',
   },
   'aws-service': {
     ...text,
@@ -182,6 +212,7 @@ const retries = {
     description: 'The limit for one attempt, to the last byte and redirects included, or `none`.',
     default: '`30s`; `10s` with `wait`; 30 s without progress when a file is sent or saved',
   },
+  delay: { ...duration, description: 'A pause before the first request.' },
   'total-timeout': { ...timeLimit, description: 'The limit for the whole step.', default: '`none`' },
 } as const;
 
@@ -218,12 +249,49 @@ const gate = {
     description: 'Passes needed in a row.',
     default: '`1`',
   },
+  'wait-hold': {
+    kind: 'duration',
+    parse: parsePositiveDuration,
+    description: 'Once a target is ready, goes on probing it for this long. A failure then fails the step.',
+  },
+  'wait-tolerance': {
+    kind: 'text',
+    parse: parseTolerance,
+    description: 'Failed probes that `wait-hold` forgives: a count, or a share such as `5%`.',
+    default: '`0`',
+  },
+  'wait-for': {
+    kind: 'keyword',
+    parse: keyword('up', 'down'),
+    description: '`up`, or `down` to wait until the connection is refused or the name is gone.',
+    default: '`up`',
+  },
+  'each-address': {
+    ...boolean,
+    description: "Makes every address behind the host's name a target of its own.",
+    default: '`false`',
+  },
   concurrency: {
     kind: 'number',
     parse: wholeNumber(1),
     description: 'Requests in flight at once across targets.',
     default: '`16`',
   },
+} as const;
+
+const follow = {
+  'wait-url': {
+    ...lines,
+    verbatim: true,
+    description:
+      'What is probed once the request to `url` has passed: URLs, a path, or `location`. `{name}` is a value from `extract`.',
+  },
+  'wait-until': {
+    ...checks,
+    description: "The probe's checks. `SUBJECT changes` compares with a probe made before the trigger.",
+  },
+  'wait-headers': { ...headers, description: "The probe's own headers." },
+  'wait-extract': { ...pairs, description: 'As `extract`, from the last probe.' },
 } as const;
 
 const network = {
@@ -271,8 +339,20 @@ const network = {
   },
   proxy: {
     ...text,
-    description: 'An http:// or https:// proxy, or `none`.',
+    description: 'An http://, https://, socks5:// or socks5h:// proxy, or `none`.',
     default: 'from `https_proxy`, `http_proxy` and `no_proxy`',
+  },
+  'http-version': {
+    kind: 'keyword',
+    parse: parseHttpVersion,
+    description: '`1.1`, or `2` for HTTP/2, over TLS or in the clear.',
+    default: '`1.1`',
+  },
+  'unix-socket': { ...path, description: 'A socket to connect to. `url` still gives the host and the path.' },
+  'reuse-connections': {
+    ...boolean,
+    description: "Lets a target's first GET or HEAD use a connection that another target has finished with.",
+    default: '`true`',
   },
   'cookie-jar': { ...path, description: "A cookie file in curl's format, read before and written after." },
 } as const;
@@ -282,6 +362,11 @@ const response = {
     ...path,
     description:
       'Saves the body here; ending in `/`, the name comes from the URL. Only a complete reply that passed replaces the file.',
+  },
+  decompress: {
+    ...boolean,
+    description: 'Undoes `Content-Encoding`. `false` keeps the bytes as they came.',
+    default: '`true`, but `false` for a saved file named as the coding is, such as `.gz`',
   },
   'max-response-size': {
     kind: 'size',
@@ -319,6 +404,7 @@ export const INPUTS = {
   ...retries,
   ...verdict,
   ...gate,
+  ...follow,
   ...network,
   ...response,
 } satisfies Record<string, InputSpec>;
@@ -329,6 +415,7 @@ export const INPUT_GROUPS: Readonly<Record<string, Readonly<Record<string, Input
   'Retries and time limits': retries,
   'Pass or fail': verdict,
   'Health gate': gate,
+  'Trigger and follow': follow,
   'Redirects, TLS and network': network,
   'Response and log': response,
 };

@@ -1,4 +1,4 @@
-import { KiB, MiB, MINUTE, SECOND } from '../units.ts';
+import { KiB, MiB, MINUTE, SECOND } from '../support/units.ts';
 import { InputFault, quoted } from './fault.ts';
 
 export const HTTP_TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -42,6 +42,23 @@ export function parseRetries(text: string): number {
 export function parseFactor(text: string): number {
   if (/^\d{1,6}(\.\d+)?$/.test(text) && Number(text) >= 1) return Number(text);
   throw new InputFault(`${quoted(text)} is not a factor. Use a number of 1 or more, such as 1.5.`);
+}
+
+/** How many probes may fail: so many, or such a part of them all. */
+export type Tolerance = { readonly count: number } | { readonly percent: number };
+
+export function parseTolerance(text: string): Tolerance {
+  const [, percent] = /^(\d{1,2}(?:\.\d+)?) ?%$/.exec(text) ?? [];
+  if (percent) return { percent: Number(percent) };
+  if (/^\d{1,15}$/.test(text)) return { count: Number(text) };
+  throw new InputFault(`${quoted(text)} is neither a count nor a share below 100%. Write it like 3 or 5%.`);
+}
+
+export function parseHttpVersion(text: string): '1.1' | '2' {
+  const version = text.replace(/^h(ttp)?\/?/i, '');
+  if (version === '1.1') return version;
+  if (version === '2' || version === '2.0') return '2';
+  throw new InputFault(`${quoted(text)} is not known. Use 1.1 or 2.`);
 }
 
 /** Blanks may belong to a password; the line break or byte-order mark that a secret was saved with does not. */

@@ -1,12 +1,12 @@
 import { newDelivery } from '../engine/delivery.ts';
-import type { Plan } from '../inputs/plan.ts';
-import { composeRequest } from '../request/compose.ts';
+import type { Plan } from '../step/plan-step.ts';
+import { composeRequest } from '../engine/compose-request.ts';
 import { credentialsIn } from '../request/headers.ts';
 import { firstHop } from '../request/redirects.ts';
-import { count } from '../units.ts';
+import { count } from '../support/units.ts';
 import type { Log } from './log.ts';
-import { HIDDEN } from './redactor.ts';
-import { printRequest } from './wire.ts';
+import { HIDDEN } from '../secrets/redactor.ts';
+import { printRequest } from './verbose-log.ts';
 
 /** Prints every target, and the whole request for the first that takes one. */
 export async function printDryRun(plan: Plan, log: Log): Promise<void> {

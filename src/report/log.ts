@@ -1,6 +1,6 @@
 import type { Target } from '../request/targets.ts';
-import { KiB } from '../units.ts';
-import { Redactor } from './redactor.ts';
+import { KiB } from '../support/units.ts';
+import { Redactor } from '../secrets/redactor.ts';
 
 export type Level = 'quiet' | 'normal' | 'verbose';
 export type Channel = 'line' | 'progress' | 'notice' | 'warning' | 'error';

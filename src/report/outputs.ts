@@ -1,8 +1,8 @@
 import type { TargetResult } from '../engine/loop.ts';
-import type { ErrorKind } from '../failure.ts';
+import type { ErrorKind } from '../support/failure.ts';
 import type { Header } from '../request/headers.ts';
-import type { Certificate } from '../transport/certificate.ts';
-import { PHASES } from '../transport/timing.ts';
+import type { Certificate } from '../transport/tls/certificate.ts';
+import { PHASES } from '../transport/trace.ts';
 import type { OutputName } from './output-table.ts';
 
 /** A step that has ended, in the terms that the outputs and the summary need. */

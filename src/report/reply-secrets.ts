@@ -1,8 +1,8 @@
 import type { Attempt } from '../engine/attempt.ts';
 import { credentialsIn } from '../request/headers.ts';
 import { addressOfLocation } from '../request/redirects.ts';
-import { hidePath } from '../request/url-pieces.ts';
-import type { Redactor } from './redactor.ts';
+import { hidePath } from '../request/url-secrets.ts';
+import type { Redactor } from '../secrets/redactor.ts';
 
 // A server's "X-Auth-Status: passed" would have that word masked all over the job.
 const SHORTEST_FROM_SERVER = 8;

@@ -1,8 +1,8 @@
 import type { CheckResult } from '../checks/criteria.ts';
 import type { TargetResult } from '../engine/loop.ts';
-import { PHASES, type Phase, type Timing } from '../transport/timing.ts';
-import { count, formatDuration, KiB } from '../units.ts';
-import { LONGEST_EXCERPT } from './closing.ts';
+import { PHASES, type Phase, type Timing } from '../transport/trace.ts';
+import { count, formatDuration, KiB } from '../support/units.ts';
+import { LONGEST_EXCERPT } from './final-lines.ts';
 import type { Log } from './log.ts';
 import type { Report } from './outputs.ts';
 import type { Wording } from './wording.ts';

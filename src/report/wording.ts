@@ -4,8 +4,8 @@ import type { TargetResult } from '../engine/loop.ts';
 import { statusName } from '../engine/verdict.ts';
 import { decodeBody } from '../reply/text.ts';
 import { headerValue } from '../request/headers.ts';
-import { formatSize, KiB } from '../units.ts';
-import type { Redactor } from './redactor.ts';
+import { formatSize, KiB } from '../support/units.ts';
+import type { Redactor } from '../secrets/redactor.ts';
 
 const MOST_CHECKS_IN_A_LINE = 50;
 

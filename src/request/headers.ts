@@ -1,7 +1,8 @@
 import { InputFault, parseEach } from '../inputs/fault.ts';
-import type { Inputs } from '../inputs/inputs.ts';
+import type { Given, Inputs } from '../inputs/inputs.ts';
+import type { Pair } from '../inputs/pairs.ts';
 import { HTTP_TOKEN } from '../inputs/values.ts';
-import { isCredentialName } from '../secrets.ts';
+import { isCredentialName } from '../secrets/secrets.ts';
 
 export type Header = readonly [name: string, value: string];
 
@@ -50,14 +51,14 @@ export function credentialsIn([name, value]: Header): string[] {
 }
 
 /** The user's own headers, expanded and checked. */
-export function planHeaders(inputs: Inputs): Header[] {
+export function planHeaders(inputs: Inputs, given: Given<readonly Pair[]>): Header[] {
   const read = (): Header[] =>
-    parseEach(inputs.get('headers') ?? [], ({ name, value, place }) => {
+    parseEach(given.value ?? [], ({ name, value, place }) => {
       const header: Header = [name, inputs.expansion.apply(value)];
       for (const secret of credentialsIn(header)) inputs.secrets.mask(secret);
       checkHeaderName(name, place);
       checkHeaderValue(header[1], `${place} (${name})`);
       return header;
     });
-  return inputs.check('headers', read) ?? [];
+  return inputs.check(given.name, read) ?? [];
 }

@@ -1,7 +1,7 @@
-import { Failure } from '../failure.ts';
+import { Failure } from '../support/failure.ts';
 import { InputFault, parseEach } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
-import { count } from '../units.ts';
+import { count } from '../support/units.ts';
 import { hrefOf, originOf, parseUrl, type Address } from './address.ts';
 import { headerValues, type Header } from './headers.ts';
 

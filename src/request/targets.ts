@@ -3,7 +3,7 @@ import { InputFault, parseEach } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
 import { DOT_SEGMENT, parseUrl, type Address, type Login } from './address.ts';
 import { encodePairs, percentEncode } from './encoding.ts';
-import { hideAddress, hideUnlessPlain } from './url-pieces.ts';
+import { hideAddress, hideUnlessPlain } from './url-secrets.ts';
 
 export interface Target {
   /** From 1, in input order. */

@@ -1,16 +1,16 @@
 import type { LookupAddress } from 'node:dns';
 import net, { type Socket, type TcpNetConnectOpts } from 'node:net';
 import tls, { type ConnectionOptions, type SecureContext } from 'node:tls';
-import { abortable, scope } from '../clock.ts';
-import { Failure } from '../failure.ts';
+import { abortable, scope } from '../support/clock.ts';
+import { Failure } from '../support/failure.ts';
 import type { Address } from '../request/address.ts';
-import { formatDuration, SECOND } from '../units.ts';
-import { certificateOf, type Certificate } from './certificate.ts';
+import { formatDuration, SECOND } from '../support/units.ts';
+import { certificateOf, type Certificate } from './tls/certificate.ts';
 import { blameProxy, isUnknownIssuer, networkFailure } from './failures.ts';
-import type { Network } from './plan.ts';
+import type { Network } from './network.ts';
 import type { Proxy } from './proxy.ts';
 import { lookUp, overrideFor } from './resolve.ts';
-import type { Trace } from './timing.ts';
+import type { Trace } from './trace.ts';
 
 export interface Connection {
   readonly socket: Socket;

@@ -1,8 +1,8 @@
-import { errorCode, errorText, Failure } from '../failure.ts';
-import { formatSize, KiB } from '../units.ts';
+import { errorCode, errorText, Failure } from '../support/failure.ts';
+import { formatSize, KiB } from '../support/units.ts';
 import type { Proxy } from './proxy.ts';
-import type { Stage } from './timing.ts';
-import type { TlsSettings } from './trust.ts';
+import type { Stage } from './trace.ts';
+import type { TlsSettings } from './tls/trust.ts';
 
 // Messages here are made from error codes. Node's own texts name the host, which may be part of a secret.
 

@@ -1,10 +1,10 @@
 import { BlockList, isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
-import { Failure, errorText } from '../failure.ts';
+import { Failure, errorText } from '../support/failure.ts';
 import { InputFault } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
 import { isLoopback, parseUrl, type Address } from '../request/address.ts';
-import { basicAuthorization } from '../request/authorization.ts';
+import { basicAuthorization } from '../auth/authorization.ts';
 import type { Header } from '../request/headers.ts';
 
 export interface Proxy {

@@ -3,7 +3,7 @@ import http from 'node:http';
 import net from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
-import { JUDGES } from '../../request/sign/judges.js';
+import { JUDGES } from '../../auth/sign/judges.js';
 import { FAULTS } from './faults.js';
 
 const LOOPBACK = '127.0.0.1';

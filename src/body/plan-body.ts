@@ -1,0 +1,47 @@
+import type { Inputs } from '../inputs/inputs.ts';
+import { headerValue, headerValues, type Header } from '../request/headers.ts';
+import type { Body } from './body.ts';
+import { boundaryOf, modeOfText, modeOfType, type Mode } from './mode.ts';
+import { textBody } from './text-body.ts';
+
+/** The body that the inputs describe. `headers` are the user's own. Faults are booked on `inputs`. */
+export async function planBody(inputs: Inputs, headers: readonly Header[]): Promise<Body | undefined> {
+  inputs.excludes('body', ['body-file'], 'A request has one body: keep one of them.');
+  inputs.excludes('files', ['body-file'], 'List that file in files, and put text fields in body.');
+  const asked = inputs.get('body-mode') ?? 'auto';
+  if (!inputs.has('body') && !inputs.has('body-file') && !inputs.has('files')) {
+    if (asked !== 'auto') inputs.fault('body-mode', 'It needs body, body-file or files, which are empty.');
+    return undefined;
+  }
+  // With the mode in doubt, faults in the body would only mislead.
+  if (inputs.has('body-mode') && !inputs.get('body-mode')) return undefined;
+
+  const [type, ...otherTypes] = headerValues(headers, 'content-type');
+  if (otherTypes.length > 0) inputs.fault('headers', 'Content-Type is given more than once. Keep one.');
+  const mode = declaredMode(asked, type, inputs.has('files'));
+  if (mode === 'multipart' || inputs.has('files')) {
+    const { planMultipart } = await import('./multipart.ts');
+    return planMultipart(inputs, type);
+  }
+
+  const [text, path] = [inputs.get('body'), inputs.get('body-file')];
+  if (path !== undefined) {
+    const { fileBody } = await import('./file-body.ts');
+    // A compressed file is not text, whatever it holds.
+    const isPacked =
+      asked === 'auto' && !/^(identity)?$/i.test(headerValue(headers, 'content-encoding') ?? '');
+    return inputs.checkAsync('body-file', () => fileBody(inputs, path, isPacked ? 'raw' : mode, type));
+  }
+  if (text === undefined) return undefined;
+  if (asked === 'auto' && /^@[\w./\\~-]+\.\w+\s*$/.test(text)) {
+    inputs.warn('body', 'It is sent as text: "@" does not read a file here. To send a file, use body-file.');
+  }
+  return inputs.checkAsync('body', () => textBody(inputs, 'body', text, mode ?? modeOfText(text), type));
+}
+
+/** Undefined when only the body itself can tell. */
+function declaredMode(asked: Mode | 'auto', type: string | undefined, hasFiles: boolean): Mode | undefined {
+  const mode = asked !== 'auto' ? asked : hasFiles ? 'multipart' : type ? modeOfType(type) : undefined;
+  // Whoever names a boundary has framed the parts already.
+  return mode === 'multipart' && boundaryOf(type ?? '') !== undefined ? 'raw' : mode;
+}

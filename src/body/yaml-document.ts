@@ -1,0 +1,76 @@
+import { Composer, Lexer, Parser, type CST, type ErrorCode, type ParsedNode } from 'yaml';
+import type { Expansion } from '../inputs/expansion.ts';
+import { InputFault } from '../inputs/fault.ts';
+import { MAX_YAML_DEPTH } from './limits.ts';
+import { positionIn } from './position.ts';
+
+const COLON_IN_VALUE = 'a value holds ": ", or a line is indented wrongly';
+
+// The library's own messages quote the text.
+const PROBLEMS: Partial<Record<ErrorCode, string>> = {
+  BAD_DQ_ESCAPE: 'a backslash starts no known escape',
+  BAD_INDENT: 'the indentation is wrong, or a bracket is not closed',
+  BAD_SCALAR_START: 'an unquoted value cannot start with that character',
+  BLOCK_AS_IMPLICIT_KEY: COLON_IN_VALUE,
+  MULTILINE_IMPLICIT_KEY: COLON_IN_VALUE,
+  MISSING_CHAR: 'a quote, colon, comma or space is missing',
+  TAB_AS_INDENT: 'a tab is used to indent',
+};
+
+const QUOTE_IT =
+  'Put a value with special characters in quotes, or put it in env, list its name in expand-env and write ${NAME}.';
+
+// With either of these set, for whatever purpose, the library prints the text that it parses.
+// eslint-disable-next-line no-restricted-globals
+for (const name of ['LOG_TOKENS', 'LOG_STREAM']) Reflect.deleteProperty(process.env, name);
+
+export function yamlFault(text: string, offset: number, problem: string, advice = QUOTE_IT): InputFault {
+  return new InputFault(`The YAML cannot become JSON at ${positionIn(text, offset)}: ${problem}. ${advice}`);
+}
+
+export function tooDeep(text: string, offset: number): InputFault {
+  const problem = `it is nested more than ${MAX_YAML_DEPTH} levels deep`;
+  return yamlFault(text, offset, problem, 'Flatten it, or write it as JSON.');
+}
+
+/** The tree of the one document in `text`. Every scalar in it is still a string, and no alias is resolved. */
+export function parseYaml(text: string, expansion: Expansion): ParsedNode | null {
+  // The library's check for repeated keys takes quadratic time.
+  const composer = new Composer({ schema: 'failsafe', resolveKnownTags: false, uniqueKeys: false });
+  const [document, second] = withoutStacks(() => {
+    const [first, next] = composer.compose(tokens(text, expansion), true, text.length);
+    return [first, next];
+  });
+  const [error] = document?.errors ?? [];
+  if (error) throw yamlFault(text, error.pos[0], PROBLEMS[error.code] ?? 'this is not valid YAML');
+  if (second) throw yamlFault(text, second.range[0], 'a second document starts', 'Keep one.');
+  return document?.contents ?? null;
+}
+
+/** The library makes an Error of every fault it meets, and for a text full of them the stacks take seconds. */
+function withoutStacks<T>(run: () => T): T {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return run();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
+function* tokens(text: string, expansion: Expansion): Generator<CST.Token> {
+  // The braces of ${NAME} would end a value in [a, b]. So the text is cut up with round brackets
+  // in their place, and each piece is then taken from the real text.
+  const disguised = expansion
+    .split(text)
+    .map((piece) => (typeof piece === 'string' ? piece : `$(${piece.name})`))
+    .join('');
+  const parser = new Parser();
+  for (const piece of new Lexer().lex(disguised)) {
+    const { offset } = parser;
+    yield* parser.next(piece.includes('$(') ? text.slice(offset, offset + piece.length) : piece);
+    // Stops long before the call stack would. The exact depth is checked on the tree.
+    if (parser.stack.length > 2 * MAX_YAML_DEPTH) throw tooDeep(text, offset);
+  }
+  yield* parser.end();
+}

@@ -1,0 +1,64 @@
+import { InputFault } from '../inputs/fault.ts';
+import { closingQuote, isObject, type Json } from './json.ts';
+
+export interface Path {
+  /** It ends in one name or index, not in a wildcard, a slice, a filter or a list. */
+  readonly endsInMember: boolean;
+  select(root: Json): Json[];
+}
+
+export type PathCompiler = (text: string) => Path;
+
+/** What is wrong with a JSONPath, and at which of its characters. */
+export class PathFault extends InputFault {
+  readonly index: number;
+
+  constructor(message: string, index = 0) {
+    super(message);
+    this.index = index;
+  }
+}
+
+/** How much of `text` is the JSONPath that opens it: up to a blank or an operator outside brackets. */
+export function pathLength(text: string): number {
+  let depth = 0;
+  for (let at = 0; at < text.length; at++) {
+    const char = text.charAt(at);
+    if (char === '[') depth++;
+    else if (char === ']') depth--;
+    else if (depth <= 0 && /[\s=!<>]/.test(char)) return at;
+    else if (depth > 0 && (char === '"' || char === "'")) at = closingQuote(text, at);
+  }
+  return text.length;
+}
+
+/** Most paths are only names and indexes. The library takes milliseconds to load, so it is left for the others. */
+export async function pathCompilerFor(checks: readonly string[]): Promise<PathCompiler> {
+  const paths = checks.filter((text) => text.startsWith('$')).map((text) => text.slice(0, pathLength(text)));
+  if (paths.every((path) => plainPath(path))) return (text) => plainPath(text)!;
+  const { compileQuery } = await import('./full-jsonpath.ts');
+  return (text) => plainPath(text) ?? compileQuery(text);
+}
+
+export function plainPath(text: string): Path | undefined {
+  const step = /\.([A-Za-z_][\w-]*)|\[(?:(0|-?[1-9]\d{0,8})|'([\w ./:@$-]*)'|"([\w ./:@$-]*)")\]/y;
+  const steps: (string | number)[] = [];
+  step.lastIndex = 1;
+  while (step.lastIndex < text.length) {
+    const match = step.exec(text);
+    if (!match) return undefined;
+    steps.push(match[1] ?? match[3] ?? match[4] ?? Number(match[2]));
+  }
+  return {
+    endsInMember: true,
+    select(root) {
+      const value = steps.reduce(memberOf, root);
+      return value === undefined ? [] : [value];
+    },
+  };
+}
+
+function memberOf(value: Json | undefined, step: string | number): Json | undefined {
+  if (typeof step === 'number') return Array.isArray(value) ? value.at(step) : undefined;
+  return isObject(value) && Object.hasOwn(value, step) ? value[step] : undefined;
+}

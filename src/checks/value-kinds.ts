@@ -1,0 +1,144 @@
+// What a value means depends on the subject: `2xx` for a status, `500ms` for a time, `1MB` for a size.
+import { InputFault } from '../inputs/fault.ts';
+import { lists, parseExpectStatus } from '../inputs/statuses.ts';
+import { parseDuration, parseSize } from '../inputs/values.ts';
+import { count } from '../support/units.ts';
+import { asNumber, isNumber, sameJson, type Json, type JsonNumber } from './json.ts';
+import type { Word } from './typed-values.ts';
+
+export interface Kind {
+  /** The only operators that make sense, if not all do. */
+  readonly operators?: readonly string[];
+  /** The test for being equal to `word`. */
+  equalTo(word: Word): (found: Json) => boolean;
+  /** `word` as a bound for `<` and its like. */
+  bound(word: Word): JsonNumber;
+  /** The number that a found text stands for. */
+  numberIn?(text: string): JsonNumber | undefined;
+  /** Evens out both sides before texts are compared. */
+  fold?(text: string): string;
+  /** A found number with its unit. */
+  show?(amount: number): string;
+}
+
+const EQUALITY = ['==', '!=', 'in', 'exists'];
+const NUMERIC = [...EQUALITY, '<', '<=', '>', '>='];
+
+export const TEXT: Kind = {
+  equalTo({ text, isQuoted, structure }) {
+    const keyword = /^(true|false|null)$/i.test(text) ? (JSON.parse(text.toLowerCase()) as Json) : undefined;
+    const value = isQuoted ? undefined : (structure ?? asNumber(text) ?? keyword);
+    return (found) => (typeof found === 'string' ? found === text : sameJson(found, value));
+  },
+  bound({ text, isQuoted }) {
+    const number = isQuoted ? undefined : asNumber(text);
+    if (number !== undefined) return number;
+    throw new InputFault(
+      'Only numbers have an order. Write one without quotes, or use == or matches for text.',
+    );
+  },
+  numberIn: (text) => asNumber(text.trim()),
+};
+
+export const JSON_VALUE: Kind = {
+  ...TEXT,
+  // A string such as "1.9" is most often a version, and as a number it would be above 1.10.
+  numberIn: (text) => (text.includes('.') ? undefined : asNumber(text)),
+};
+
+/** Faults do not repeat the value, as the parsers' own would: it may come from a secret variable. */
+function readAs<T>(word: Word, parse: (text: string) => T | undefined, advice: string): T {
+  try {
+    const value = word.isQuoted ? undefined : parse(word.text.trim());
+    if (value !== undefined) return value;
+  } catch (error) {
+    if (!(error instanceof InputFault)) throw error;
+  }
+  throw new InputFault(`${advice}${word.isQuoted ? ', without quotes' : ''}.`);
+}
+
+function amount(parse: (text: string) => JsonNumber | undefined, advice: string): Kind {
+  const bound = (word: Word): JsonNumber => readAs(word, parse, advice);
+  return {
+    operators: NUMERIC,
+    bound,
+    equalTo(word) {
+      const wanted = bound(word);
+      return (found) => isNumber(found) && sameJson(found, wanted);
+    },
+  };
+}
+
+function matching(pattern: RegExp): (text: string) => number | undefined {
+  return (text) => (pattern.test(text) ? Number(text) : undefined);
+}
+
+export const COUNT = amount(matching(/^\d{1,15}$/), 'A count is a whole number, such as 3');
+
+export const DAYS = amount(
+  (text) => matching(/^-?\d{1,15}$/)(text.replace(/ ?d(ays?)?$/i, '')),
+  'Write a whole number of days, such as 14',
+);
+
+export const SIZE: Kind = {
+  ...amount(parseSize, 'Write a size like 512, 64kB or 1MiB'),
+  show: (bytes) => count(bytes, 'byte'),
+};
+
+export const TIME: Kind = {
+  ...amount(
+    (text) => (/[a-z]$/i.test(text) ? parseDuration(text) : undefined),
+    'A time needs its unit. Write it like 500ms or 1.5s',
+  ),
+  show: (ms) => `${Number(ms.toFixed(1))}ms`,
+};
+
+export const STATUS: Kind = {
+  ...amount(matching(/^[1-9]\d\d$/), 'Compare with one status, such as 400'),
+  operators: [...NUMERIC, 'starts-with', 'matches'],
+  equalTo(word) {
+    const statuses = readAs(
+      word,
+      (text) => (/^\d[\dx –-]*$/i.test(text) ? parseExpectStatus(text) : undefined),
+      'Write a status like 200, 2xx or 200-204 (several go after "in")',
+    );
+    return (found) => typeof found === 'number' && lists(statuses, found);
+  },
+};
+
+/** Text that has several spellings and one shape. A value of another shape could never be equal. */
+function spelled(fold: (text: string) => string, shape: RegExp, advice: string): Kind {
+  const read = ({ text }: Word): string => {
+    const folded = fold(text.trim());
+    if (shape.test(folded)) return folded;
+    throw new InputFault(advice);
+  };
+  return {
+    ...TEXT,
+    fold,
+    bound: (word) => Number(read(word)),
+    equalTo(word) {
+      const wanted = read(word);
+      return (found) => typeof found === 'string' && fold(found) === wanted;
+    },
+  };
+}
+
+export const DIGEST: Kind = {
+  ...spelled(
+    (text) => text.toLowerCase().replace(/^sha-?256[:=]|:/g, ''),
+    /^[\da-f]{64}$/,
+    'A SHA-256 digest is 64 hex digits, with or without colons.',
+  ),
+  operators: [...EQUALITY, 'starts-with', 'ends-with', 'matches'],
+};
+
+export const TLS_VERSION: Kind = {
+  ...spelled((text) => text.replace(/^tls ?v?/i, ''), /^1\.[0-3]$/, 'Write a version like 1.3 or TLSv1.3.'),
+  operators: NUMERIC,
+};
+
+export const HOST_NAMES: Kind = {
+  ...spelled((text) => text.toLowerCase(), /^[^\s,]+$/, 'Write one name, such as example.com.'),
+  operators: ['contains', 'exists'],
+};

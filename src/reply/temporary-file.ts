@@ -1,0 +1,107 @@
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { errorCode, Failure, fileProblem } from '../support/failure.ts';
+
+export function writeFailure(subject: string, error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  return new Failure(
+    'file',
+    `${subject} cannot be written: ${fileProblem(error)}`,
+    'Check the path, its permissions and the free space.',
+  );
+}
+
+function guarded<T>(subject: string, act: () => T): T {
+  try {
+    return act();
+  } catch (error) {
+    throw writeFailure(subject, error);
+  }
+}
+
+function tolerated(act: () => void): void {
+  try {
+    act();
+  } catch {
+    // The step's result does not depend on it.
+  }
+}
+
+/** On Windows a virus scanner holds a new file for a moment. */
+function whenReleased(act: () => void): void {
+  for (let triesLeft = 10; ; triesLeft--) {
+    try {
+      return act();
+    } catch (error) {
+      if (triesLeft === 0 || !['EPERM', 'EBUSY'].includes(errorCode(error))) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+    }
+  }
+}
+
+/** Where a link leads, even if nothing is there yet. */
+function behindLinks(path: string): string {
+  if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+  return behindLinks(resolve(fs.realpathSync(dirname(path)), fs.readlinkSync(path)));
+}
+
+/**
+ * A file that is written under a temporary name, so that no half file is ever seen and the old one is never harmed.
+ * Writes are synchronous: a regular file does not stall, and it leaves no write in flight when an attempt is cut.
+ */
+export class Draft {
+  path: string;
+  readonly #destination: string;
+  readonly #subject: string;
+  #descriptor: number | undefined;
+  #isCommitted = false;
+
+  /** Without `mode`, the file keeps that of the one it replaces. A link is followed, not replaced. */
+  static beside(destination: string, subject: string, mode?: number): Draft {
+    return guarded(subject, () => {
+      const old = fs.statSync(destination, { throwIfNoEntry: false });
+      if (old?.isDirectory()) throw new Error('it is a folder; end the path with / to save into it');
+      const draft = new Draft(behindLinks(destination), subject, mode ?? old?.mode);
+      // The mode given to open() passes through the umask. Some file systems have no modes.
+      if (old && mode === undefined) tolerated(() => fs.chmodSync(draft.path, old.mode & 0o777));
+      return draft;
+    });
+  }
+
+  private constructor(destination: string, subject: string, mode = 0o666) {
+    this.#destination = destination;
+    this.#subject = subject;
+    this.path = join(dirname(destination), `.hookline-${randomUUID()}.part`);
+    // Windows refuses to make the root of a drive, although it is there.
+    if (!fs.existsSync(dirname(destination))) fs.mkdirSync(dirname(destination), { recursive: true });
+    this.#descriptor = fs.openSync(this.path, 'wx', mode & 0o777);
+  }
+
+  write(chunk: Buffer): void {
+    guarded(this.#subject, () => {
+      for (let done = 0; done < chunk.length;) done += fs.writeSync(this.#descriptor ?? -1, chunk, done);
+    });
+  }
+
+  close(): void {
+    const descriptor = this.#descriptor;
+    this.#descriptor = undefined;
+    if (descriptor !== undefined) guarded(this.#subject, () => fs.closeSync(descriptor));
+  }
+
+  commit(): void {
+    // Windows cannot rename a file that is open.
+    this.close();
+    guarded(this.#subject, () => whenReleased(() => fs.renameSync(this.path, this.#destination)));
+    this.path = this.#destination;
+    this.#isCommitted = true;
+  }
+
+  /** Does nothing after `commit`. It never throws: the outputs are still to be written. */
+  discard(): void {
+    if (this.#isCommitted) return;
+    tolerated(() => this.close());
+    tolerated(() => whenReleased(() => fs.unlinkSync(this.path)));
+  }
+}

@@ -1,0 +1,123 @@
+import { unicodeEscape } from '../support/escapes.ts';
+import { isCredentialName, isOrdinary, type Secrets } from './secrets.ts';
+import { KiB } from '../support/units.ts';
+import { Needles, SHORTEST_SECRET, type Span } from './secret-index.ts';
+import { viewsOf } from './unescape.ts';
+
+export const HIDDEN = '***';
+
+// Of the secrets that servers bring, in characters. Each takes memory, here and in the runner.
+const MOST_FROM_SERVERS = 256 * KiB;
+
+// The first and last line of a key are no secret, nor is the word before a token. Hookline's own advice names them.
+const LABEL = /^(-----(BEGIN|END) [A-Z ]+-----|[Bb]earer)$/;
+
+/** Controls, line separators and the marks that reorder text. Tab and line feed are left to the caller. */
+const UNPRINTABLE = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
+
+/** Text that neither a terminal nor a CI system obeys. The runner takes `##[` for a command anywhere in a line. */
+export function defuse(text: string): string {
+  return text
+    .replaceAll('\r\n', '\n')
+    .replace(UNPRINTABLE, unicodeEscape)
+    .replace(/#(?=#[a-z]{0,12}\[)/gi, '# ');
+}
+
+/** A JSON field that is named like a credential, such as the token in the reply to a login. */
+function credentialFields(text: string): Span[] {
+  return [...text.matchAll(/"([\w.-]{1,64})" {0,3}: {0,3}"((?:[^"\\]|\\.){4,})/g)]
+    .filter(([, name = '']) => isCredentialName(name))
+    .map(({ 0: whole, 2: value = '', index }) => [index + whole.length - value.length, index + whole.length]);
+}
+
+/** Knows the secrets, and takes them out of text. */
+export class Redactor implements Secrets {
+  /** How much is read past a cut to see a secret that lies across it, even an escaped one. */
+  readonly overhang = 2 * KiB;
+  /** For what a server has chosen, such as a cookie, and so could go on sending without end. */
+  readonly fromServer: Secrets = {
+    mask: (value) => void (this.#admits(value) && (isOrdinary(value) ? this.hide(value) : this.mask(value))),
+    hide: (value) => void (this.#admits(value) && this.hide(value)),
+  };
+  readonly #fromServers = new Set<string>();
+  #room = MOST_FROM_SERVERS;
+  readonly #masked = new Needles();
+  readonly #hidden = new Needles();
+  readonly #registered = new Set<string>();
+  readonly #addMask: (value: string) => void;
+
+  constructor(addMask: (value: string) => void) {
+    this.#addMask = addMask;
+  }
+
+  mask(value: string): void {
+    for (const line of linesOf(value)) this.#masked.add(line);
+    this.maskForJob(value);
+  }
+
+  /** Only tells the runner. For the many values of a masked reply, none of whose text is printed here. */
+  maskForJob(value: string): void {
+    for (const line of linesOf(value).filter((candidate) => !this.#registered.has(candidate))) {
+      this.#registered.add(line);
+      this.#addMask(line);
+    }
+  }
+
+  hide(value: string): void {
+    for (const line of linesOf(value)) this.#hidden.add(line);
+  }
+
+  /** Whether text can be printed exactly as it is: changing any of a URL would break the runner's mask for it. */
+  leavesWhole(text: string): boolean {
+    return defuse(text) === text && spansIn(text, [this.#masked]).length === 0;
+  }
+
+  /** The first `limit` characters, safe to print. Secrets are found before the cut, so none is cut in half. */
+  redact(whole: string, limit = 64 * KiB): string {
+    const text = whole.slice(0, limit + this.overhang);
+    const end = whole.length > limit ? wordBoundary(text, limit) : text.length;
+    const spans = [...spansIn(text, [this.#masked, this.#hidden]), ...credentialFields(text)].sort(
+      ([a], [b]) => a - b,
+    );
+    let [result, done] = ['', 0];
+    for (const [start, stop] of spans.filter(([start]) => start < end)) {
+      if (start > done || done === 0) result += text.slice(done, start) + HIDDEN;
+      done = Math.max(done, stop);
+    }
+    return defuse(result + text.slice(done, end)) + (end < whole.length ? '…' : '');
+  }
+
+  #admits(value: string): boolean {
+    if (this.#fromServers.has(value)) return true;
+    if (value.length > this.#room) return false;
+    this.#fromServers.add(value);
+    this.#room -= value.length;
+    return true;
+  }
+}
+
+/** The runner masks each line of a value, however short, and a masked `{` ruins the log. It trims U+0085 too. */
+function linesOf(value: string): string[] {
+  return value
+    .split(/[\r\n\x85]+/)
+    .map((line) => line.trim())
+    .filter((line) => line.length >= SHORTEST_SECRET && !LABEL.test(line));
+}
+
+function spansIn(text: string, sets: readonly Needles[]): Span[] {
+  const inUse = sets.filter((needles) => !needles.isEmpty);
+  if (inUse.length === 0) return [];
+  return viewsOf(text).flatMap(({ text: decoded, origin }) =>
+    inUse
+      .flatMap((needles) => needles.findIn(decoded))
+      .map(([start, end]): Span => [origin(start), origin(end)]),
+  );
+}
+
+/** The runner knows secrets that Hookline does not, and would miss one that is cut short. */
+function wordBoundary(text: string, limit: number): number {
+  for (let end = limit; end >= Math.max(0, limit - 512); end--) {
+    if (/[\s"'<>,]/.test(text.charAt(end))) return end;
+  }
+  return limit;
+}

@@ -1,0 +1,97 @@
+import { KiB } from '../support/units.ts';
+
+export const SHORTEST_SECRET = 4;
+
+export type Span = readonly [start: number, end: number];
+
+/** A longer secret is searched as overlapping pieces of this length, so it is found when it was cut or wrapped too. */
+const PIECE = 12;
+const ONLY_PIECES = [PIECE];
+// No text that is printed is longer.
+const LONGEST_SEARCHED = 64 * KiB;
+
+// A stretch of text made of pieces is a secret if it has both ends of one, a piece that is random, or this length.
+const [OPENS, CLOSES, WHOLE] = [1, 2, 3];
+const LONG_STRETCH = 48;
+// Part of "/v1/deployments/7" or "wrong credentials" may stand in any sentence.
+const LOOKS_RANDOM = /[a-z][A-Z]|[A-Za-z]\d+[A-Za-z]|\d[A-Za-z]+\d|\d{12}/;
+
+/** Makes forms alike that differ only in letter case, base64's two alphabets or a form's `+`. It keeps every offset. */
+function fold(text: string): string {
+  // The dotted I is the one letter whose lower case is longer, and the sigma the one that has two.
+  return text
+    .replaceAll('İ', 'i')
+    .toLowerCase()
+    .replaceAll('ς', 'σ')
+    .replace(/[+-]/g, ' ')
+    .replaceAll('_', '/');
+}
+
+/** The forms of a secret that decoding the text does not undo. */
+function encodedForms(secret: string): string[] {
+  const bytes = Buffer.from(secret);
+  // Inside longer base64 a secret starts at one of three offsets, and the characters at its edges depend on its neighbours.
+  const base64 = [0, 1, 2].map((skip) =>
+    bytes.subarray(skip, bytes.length - ((bytes.length - skip) % 3)).toString('base64'),
+  );
+  return [bytes.toString('hex'), bytes.toString('base64'), ...base64.filter((form) => form.length >= 8)];
+}
+
+/** A set of secrets that is searched in one pass over a text, however many and however long they are. */
+export class Needles {
+  readonly #secrets = new Set<string>();
+  readonly #pieces = new Map<string, number>();
+  /** The lengths to try where a form opens that is shorter than a piece. */
+  readonly #lengthsByOpening = new Map<string, number[]>();
+
+  get isEmpty(): boolean {
+    return this.#secrets.size === 0;
+  }
+
+  add(whole: string): void {
+    const secret = whole.slice(0, LONGEST_SEARCHED);
+    if (secret.length < SHORTEST_SECRET || this.#secrets.has(secret)) return;
+    this.#secrets.add(secret);
+    for (const form of new Set([secret, Buffer.from(secret).toString('latin1')])) this.#addForm(form, false);
+    for (const form of encodedForms(secret)) this.#addForm(form, true);
+  }
+
+  findIn(text: string): Span[] {
+    const folded = fold(text);
+    const stretches: { start: number; end: number; marks: number }[] = [];
+    for (let start = 0; start + SHORTEST_SECRET <= folded.length; start++) {
+      const opening = folded.slice(start, start + SHORTEST_SECRET);
+      for (const length of this.#lengthsByOpening.get(opening) ?? ONLY_PIECES) {
+        const end = start + length;
+        const marks = end <= folded.length ? this.#pieces.get(folded.slice(start, end)) : undefined;
+        if (marks === undefined) continue;
+        const last = stretches.at(-1);
+        if (last && start < last.end) [last.end, last.marks] = [Math.max(last.end, end), last.marks | marks];
+        else stretches.push({ start, end, marks });
+      }
+    }
+    return stretches
+      .filter(({ start, end, marks }) => marks === WHOLE || end - start >= LONG_STRETCH)
+      .map(({ start, end }) => [start, end]);
+  }
+
+  #addForm(form: string, isEncoded: boolean): void {
+    const step = isEncoded ? 8 : 4;
+    const folded = fold(form);
+    const last = Math.max(0, form.length - PIECE);
+    for (let next = 0; next < last + step; next += step) {
+      const start = Math.min(next, last);
+      const ends = (start === 0 ? OPENS : 0) | (start === last ? CLOSES : 0);
+      const isRandom = isEncoded || LOOKS_RANDOM.test(form.slice(start, start + PIECE));
+      this.#addPiece(folded.slice(start, start + PIECE), isRandom ? WHOLE : ends);
+    }
+  }
+
+  #addPiece(piece: string, marks: number): void {
+    this.#pieces.set(piece, marks | (this.#pieces.get(piece) ?? 0));
+    if (piece.length === PIECE) return;
+    const opening = piece.slice(0, SHORTEST_SECRET);
+    const lengths = this.#lengthsByOpening.get(opening) ?? ONLY_PIECES;
+    if (!lengths.includes(piece.length)) this.#lengthsByOpening.set(opening, [...lengths, piece.length]);
+  }
+}

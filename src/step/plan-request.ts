@@ -1,0 +1,76 @@
+import { InputFault } from '../inputs/fault.ts';
+import type { Inputs } from '../inputs/inputs.ts';
+import { planAuthorization } from '../auth/authorization.ts';
+import type { Body } from '../body/body.ts';
+import { planBody } from '../body/plan-body.ts';
+import { checkHeaderValue, headerValue, headerValues, planHeaders, type Header } from '../request/headers.ts';
+import type { OidcSource } from '../auth/oidc.ts';
+import { planSigner } from '../auth/sign/plan-signer.ts';
+import type { Signer } from '../auth/sign/signer.ts';
+import type { Target } from '../request/targets.ts';
+
+/** What is sent, to every target alike. */
+export interface RequestPlan {
+  readonly method: string;
+  /** The user's own. */
+  readonly headers: readonly Header[];
+  readonly body: Body | undefined;
+  readonly authorization: ReadonlyMap<Target, string>;
+  readonly oidc: OidcSource | undefined;
+  readonly signer: Signer | undefined;
+  /** `auto` stands for a new UUID for each target. */
+  readonly idempotencyKey: string | undefined;
+}
+
+export async function planRequest(inputs: Inputs, targets: readonly Target[]): Promise<RequestPlan> {
+  const headers = planHeaders(inputs, inputs.given('headers'));
+  const authorization = planAuthorization(inputs, targets, headers);
+  const body = await planBody(inputs, headers);
+  const addresses = targets.map((target) => target.address).filter((address) => address.scheme !== 'tcp');
+  const signer = await planSigner(inputs, { headers, addresses });
+  const oidc = inputs.has('oidc-audience') ? (await import('../auth/oidc.ts')).planOidc(inputs) : undefined;
+  const hasBody = inputs.has('body') || inputs.has('body-file') || inputs.has('files');
+  const method = inputs.get('method') ?? (hasBody || signer?.purpose === 'webhook' ? 'POST' : 'GET');
+  if (method === 'HEAD' && hasBody)
+    inputs.fault('method', 'HEAD cannot carry a body. Remove the body, or use another method.');
+  await inputs.checkAsync('headers', () => checkFraming(headers, body));
+  const idempotencyKey = inputs.check('idempotency-key', () => readIdempotencyKey(inputs, headers));
+  return { method, headers, body, authorization, oidc, signer, idempotencyKey };
+}
+
+function readIdempotencyKey(inputs: Inputs, headers: readonly Header[]): string | undefined {
+  const key = inputs.get('idempotency-key');
+  if (key === undefined) return undefined;
+  checkHeaderValue(key, 'The key');
+  // As a key, "false" would allow repeats, and "true" would have the receiver drop every later run.
+  if (/^(true|false|yes|no|on|off|none|null)$/i.test(key))
+    throw new InputFault(
+      `"${key}" would be sent as the key. Use auto or a key of your own, or leave it empty.`,
+    );
+  if (headerValue(headers, 'idempotency-key') !== undefined) {
+    throw new InputFault('It cannot be used together with an Idempotency-Key in headers. Remove the header.');
+  }
+  return key.toLowerCase() === 'auto' ? 'auto' : key;
+}
+
+/** These headers say where a request ends and whom it is for. A wrong one cuts it short, hangs, or smuggles a second. */
+async function checkFraming(headers: readonly Header[], body: Body | undefined): Promise<void> {
+  const hosts = headerValues(headers, 'host');
+  if (hosts.length > 1 || hosts[0] === '') throw new InputFault('Host must be given once, with a value.');
+  if (headerValue(headers, 'trailer') !== undefined)
+    throw new InputFault('Trailer announces fields after the body, and none are sent. Remove it.');
+  const [length, coding] = [
+    headerValue(headers, 'content-length'),
+    headerValue(headers, 'transfer-encoding'),
+  ];
+  if (coding !== undefined && (coding.toLowerCase() !== 'chunked' || length !== undefined)) {
+    throw new InputFault('Transfer-Encoding can only be chunked, and not beside Content-Length. Remove it.');
+  }
+  if (length === undefined) return;
+  const actual = body ? (await body.open()).length : 0;
+  if (length !== String(actual)) {
+    throw new InputFault(
+      `Content-Length does not match the body's ${actual} bytes. Remove it: it is set for you.`,
+    );
+  }
+}

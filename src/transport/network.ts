@@ -1,0 +1,46 @@
+import type { Inputs } from '../inputs/inputs.ts';
+import type { Address } from '../request/address.ts';
+import { SECOND } from '../support/units.ts';
+import type { ProxyChoice } from './proxy.ts';
+import { planResolve, type Overrides } from './resolve.ts';
+import { Trust } from './tls/trust.ts';
+
+/** How connections are made. */
+export interface Network {
+  readonly connectTimeout: number;
+  readonly overrides: Overrides;
+  readonly trust: Trust;
+  readonly proxyFor: ProxyChoice;
+}
+
+const PROXY_VARIABLES = ['https_proxy', 'http_proxy', 'all_proxy'].flatMap((name) => [
+  name,
+  name.toUpperCase(),
+]);
+
+export async function planNetwork(inputs: Inputs, addresses: readonly Address[]): Promise<Network> {
+  const insecure = inputs.get('insecure') ?? false;
+  if (insecure) {
+    inputs.warn(
+      'insecure',
+      'Certificates are not verified, so anyone on the way can read or answer this request. Prefer ca-cert.',
+    );
+  }
+  inputs.requiredBy('client-cert', ['client-key', 'client-key-passphrase']);
+  const hasCertificates = inputs.has('ca-cert') || inputs.has('client-cert') || inputs.has('client-key');
+  const certificates = hasCertificates
+    ? (await import('./tls/certificate-inputs.ts')).planCertificates(inputs)
+    : {};
+  const hasProxy = inputs.has('proxy') || PROXY_VARIABLES.some((name) => inputs.env[name]);
+  return {
+    connectTimeout: inputs.get('connect-timeout') ?? 10 * SECOND,
+    overrides: planResolve(inputs, addresses),
+    trust: new Trust({
+      ...certificates,
+      insecure,
+      minVersion: `TLSv${inputs.get('tls-min-version') ?? '1.2'}`,
+      extraAuthoritiesFile: inputs.env.NODE_EXTRA_CA_CERTS,
+    }),
+    proxyFor: hasProxy ? (await import('./proxy.ts')).planProxy(inputs, addresses) : () => undefined,
+  };
+}

@@ -1,0 +1,65 @@
+import { InputFault } from '../../inputs/fault.ts';
+import { decodeTextFile } from '../../inputs/text-file.ts';
+
+export interface PemBlock {
+  readonly label: string;
+  /** Laid out as OpenSSL wants it. */
+  readonly text: string;
+  readonly base64Lines: readonly string[];
+}
+
+const BEGIN = '-----BEGIN';
+// Ed25519, in base64.
+const SHORTEST_KEY = 64;
+
+/** The blocks of PEM as it really comes out of a secret: with its line breaks lost, made spaces or written `\n`. */
+function blocksOf(text: string): PemBlock[] {
+  const [, ...pieces] = text
+    .replace(/\\{1,4}[rn]/g, '\n')
+    .replaceAll('\\/', '/')
+    .split(BEGIN);
+  return pieces.map((piece) => {
+    const [, words, content] = /^([A-Z\d\s]{1,60})-----(.*?)-----END/s.exec(piece) ?? [];
+    if (!words || content === undefined)
+      throw new InputFault('A PEM block has no END line. Copy the whole text.');
+    const label = words.trim().split(/\s+/).join(' ');
+    // An old-style encrypted key has two header lines. The IV's length tells where the second ends.
+    const [headers = '', cipher] =
+      /^\s*Proc-Type: ?4,ENCRYPTED\s*DEK-Info: ?(AES[\w-]+,\w{32}|[\w-]+,\w{16})/.exec(content) ?? [];
+    const base64Lines =
+      content
+        .slice(headers.length)
+        .replace(/\s+/g, '')
+        .match(/.{1,64}/g) ?? [];
+    const head = cipher ? ['Proc-Type: 4,ENCRYPTED', `DEK-Info: ${cipher}`, ''] : [];
+    return {
+      label,
+      base64Lines,
+      text: [`${BEGIN} ${label}-----`, ...head, ...base64Lines, `-----END ${label}-----`, ''].join('\n'),
+    };
+  });
+}
+
+/** PEM blocks, or the bytes of a DER structure; either may be base64 as a whole. Undefined if it is neither. */
+export function readPemOrDer(bytes: Buffer): PemBlock[] | Buffer | undefined {
+  if (isDer(bytes)) return bytes;
+  const text = looseText(bytes);
+  if (text.includes(BEGIN)) return blocksOf(text);
+  const isBase64 = text.length >= SHORTEST_KEY && !/[^\w+/=\s-]/.test(text);
+  return isBase64 ? readPemOrDer(Buffer.from(text, 'base64')) : undefined;
+}
+
+/** A sequence. An EC key is short enough for a length of one byte, which text could have too, so its content is looked at. */
+function isDer(bytes: Buffer): boolean {
+  const [tag, length = 0, firstTag] = bytes;
+  return tag === 0x30 && (length >= 0x80 || (length === bytes.length - 2 && firstTag === 0x02));
+}
+
+/** PEM is ASCII, so a code page in the comments around it does no harm. */
+function looseText(bytes: Buffer): string {
+  try {
+    return decodeTextFile(bytes);
+  } catch {
+    return bytes.toString('latin1');
+  }
+}
