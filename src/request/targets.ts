@@ -14,6 +14,12 @@ export interface Target {
   readonly login: Login | undefined;
 }
 
+interface UrlLine {
+  /** As typed, with the blanks around it. */
+  readonly text: string;
+  readonly number: number;
+}
+
 const MOST_TARGETS = 1000;
 const UNSET_SECRET =
   'A secret that is not set arrives as empty text, and secrets are not passed to forks or Dependabot.';
@@ -22,32 +28,45 @@ export function planTargets(inputs: Inputs): Target[] {
   const query = encodePairs(inputs.get('query') ?? [], inputs.expansion).replace(/^\?/, '');
   const read = (): Target[] => {
     const lines = urlLines(inputs.get('url') ?? '');
-    return parseEach(lines, ({ text, number }, index) => {
-      const subject = lines.length > 1 ? `Line ${number}` : 'The URL';
-      const url = text.trim().replace(/^- +/, '');
-      if (url === '')
-        throw new InputFault(`Line ${number} is blank. ${UNSET_SECRET} Set it, or remove the line.`);
-      checkIsOneUrl(url, subject);
-      const parsed = parseUrl(expanded(withoutComment(url), inputs.expansion, subject), subject);
-      const address = withQuery(parsed.address, query);
-      if (address.scheme === 'tcp' && (parsed.address.path !== '/' || parsed.login)) {
-        throw new InputFault(`${subject} has more than a host and a port. Write it like tcp://db:5432.`);
-      }
-      inputs.secrets.hide(url);
-      hideAddress(parsed.address, inputs.secrets);
-      // In https://TOKEN:x-oauth-basic@host the name is the secret.
-      hideUnlessPlain([parsed.login?.username ?? ''], inputs.secrets);
-      if (query) hideAddress(address, inputs.secrets);
-      // The runner's mask fits only the text it was given, blanks aside: not one with a byte-order mark taken off.
-      const isPrintable =
-        !parsed.login && text.replace(/^[ \t]+/, '').startsWith(url) && !/\ufeff/.test(text);
-      return { number: index + 1, typed: isPrintable ? url : undefined, address, login: parsed.login };
+    return parseEach(lines, (line, index) => {
+      const subject = lines.length > 1 ? `Line ${line.number}` : 'The URL';
+      return readTarget(inputs, line, { number: index + 1, subject, query });
     });
   };
   return inputs.check('url', read) ?? [];
 }
 
-function urlLines(text: string): { text: string; number: number }[] {
+/**
+ * Expands and parses one line, and hides the pieces of it that may be secret. Throws an `InputFault`.
+ * `subject` opens the fault's message, and `query` is already encoded.
+ */
+export function readTarget(
+  inputs: Inputs,
+  line: UrlLine,
+  { number, subject, query }: { number: number; subject: string; query: string },
+): Target {
+  const { text } = line;
+  const url = text.trim().replace(/^- +/, '');
+  if (url === '')
+    throw new InputFault(`Line ${line.number} is blank. ${UNSET_SECRET} Set it, or remove the line.`);
+  checkIsOneUrl(url, subject);
+  const parsed = parseUrl(expanded(withoutComment(url), inputs.expansion, subject), subject);
+  const address = withQuery(parsed.address, query);
+  if (address.scheme === 'tcp' && (parsed.address.path !== '/' || parsed.login)) {
+    throw new InputFault(`${subject} has more than a host and a port. Write it like tcp://db:5432.`);
+  }
+  inputs.secrets.hide(url);
+  hideAddress(parsed.address, inputs.secrets);
+  // In https://TOKEN:x-oauth-basic@host the name is the secret.
+  hideUnlessPlain([parsed.login?.username ?? ''], inputs.secrets);
+  if (query) hideAddress(address, inputs.secrets);
+  // The runner masks only the exact text that it was given, so a URL that lost a byte-order mark would show.
+  const isPrintable = !parsed.login && text.replace(/^[ \t]+/, '').startsWith(url) && !/\ufeff/.test(text);
+  return { number, typed: isPrintable ? url : undefined, address, login: parsed.login };
+}
+
+/** The lines that are not comments. Throws an `InputFault` if there are none, or too many. */
+export function urlLines(text: string): UrlLine[] {
   // A YAML block ends in one line break. Any other blank line is what an unset secret left.
   const lines = text
     .replace(/(\r\n|\r|\n)[ \t]*$/, '')
@@ -73,7 +92,7 @@ function withoutComment(url: string): string {
 /** Spaces may stand in a URL, so several on a line would pass as one, and all but the first would go unchecked. */
 function checkIsOneUrl(url: string, subject: string): void {
   const words = url.split(/\s+|(?<=^[^?]{1,2000}),(?=\w+:\/\/)/);
-  if (words.length > 1 && words.every((word) => /^((https?|tcp):\/\/|\$\{)/i.test(word))) {
+  if (words.length > 1 && words.every((word) => /^([a-z][a-z\d+.-]*:\/\/|\$\{)/i.test(word))) {
     throw new InputFault(
       `${subject} holds several URLs. Put each on a line of its own, in a block that opens with "url: |".`,
     );
@@ -105,7 +124,7 @@ function expanded(url: string, expansion: Expansion, subject: string): string {
 }
 
 function withQuery(address: Address, query: string): Address {
-  if (query === '' || address.scheme === 'tcp') return address;
+  if (query === '' || (address.scheme !== 'http' && address.scheme !== 'https')) return address;
   const separator = !address.path.includes('?') ? '?' : /^[^?]*\?$|&$/.test(address.path) ? '' : '&';
   return { ...address, path: address.path + separator + query };
 }
