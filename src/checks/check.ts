@@ -1,23 +1,22 @@
-// One line of `expect` or `abort-if`: SUBJECT [count] [not] OPERATOR [VALUE].
+// One check: SUBJECT [count] [not] OPERATOR [VALUE].
 import { InputFault, quoted } from '../inputs/fault.ts';
 import { nearest } from '../inputs/nearest-word.ts';
+import { whichAreNew } from './changes.ts';
 import type { CheckResult } from './criteria.ts';
 import type { Cursor } from './cursor.ts';
 import type { Evidence } from './evidence.ts';
 import type { Json } from './json.ts';
 import { withinLimit } from './time-limit.ts';
 import { OPERATORS, type Answer, type Operator, type Test } from './operators.ts';
-import {
-  NOTHING_THERE,
-  readSubject,
-  shown,
-  withoutFinalBreak,
-  type Language,
-  type Subject,
-} from './subjects.ts';
+import { absenceOf, readSubject, shown, withoutFinalBreak, type Language, type Subject } from './subjects.ts';
+import { valueLength } from './typed-values.ts';
+
+export type CheckInput = 'expect' | 'abort-if';
 
 export interface Check {
   readonly subject: Subject;
+  /** The subject as it was typed. */
+  readonly subjectText: string;
   readonly operator: string;
   readonly isNegated: boolean;
   /** As typed. */
@@ -41,26 +40,45 @@ const OTHER_NAMES = new Map(
     matches: '=~ ~ ~= regex',
     count: 'length',
     not: '!',
+    changes: 'changed change differs',
   }).flatMap(([ours, others]) => others.split(' ').map((other) => [other, ours] as const)),
 );
 
 export function readCheck(cursor: Cursor, language: Language): Check {
+  const typed = cursor.rest;
   const subject = readSubject(cursor, language);
+  const subjectText = typed.slice(0, typed.length - cursor.rest.length).trim();
   const hasNot = cursor.take(/^not\b/i) !== '';
-  const name = cursor.take(/^([=!<>~]+|[\w-]+|\S)/).toLowerCase();
-  const operator = operatorFor(subject, name);
-  const value = cursor.advance(cursor.rest.length);
+  const name = cursor.take(/^(?!\|\|)([=!<>~]+|[\w-]+|\S)/).toLowerCase();
+  if (name === 'changes') refuseMisplacedChanges(subject, hasNot, language);
+  const operator = operatorFor(subject, name, language);
+  const value = cursor.advance(valueLength(cursor.rest, name));
   const plain = operator.compile(value, subject.kind, language.expansion);
   const test = subject.name === 'body' ? forgivingFinalBreak(plain) : plain;
   const isNegated = hasNot !== (operator.negates ?? false);
-  return { subject, operator: name, isNegated, value, test: isNegated ? opposite(test) : test };
+  return { subject, subjectText, operator: name, isNegated, value, test: isNegated ? opposite(test) : test };
 }
 
-function operatorFor(subject: Subject, name: string): Operator {
+function refuseMisplacedChanges(subject: Subject, hasNot: boolean, { allowsChanges }: Language): void {
+  if (!allowsChanges) {
+    throw new InputFault(
+      '"changes" works only in wait-until, where it compares with what wait-url showed before the trigger.',
+    );
+  }
+  if (hasNot)
+    throw new InputFault(
+      '"not changes" would hold before the trigger has had any effect. Use == with the value.',
+    );
+  if (subject.isVolatile)
+    throw new InputFault('A time differs on every probe, so "changes" would always hold. Use < or >.');
+}
+
+function operatorFor(subject: Subject, name: string, { allowsChanges }: Language): Operator {
   const operator = OPERATORS.get(name);
   const fitting = subject.kind.operators ?? [...OPERATORS.keys()];
-  // A count is always there.
-  const names = fitting.filter((fit) => subject.name !== 'count' || fit !== 'exists');
+  // A count is always there, so `exists` would check nothing.
+  const names = fitting.filter((fit) => fit !== 'changes' && (subject.name !== 'count' || fit !== 'exists'));
+  if (allowsChanges && !subject.isVolatile) names.push('changes');
   if (operator && names.includes(name)) return operator;
   const choice = `Use one of: ${names.join(', ')}.`;
   if (name === '') throw new InputFault(`The operator is missing. ${choice}`);
@@ -84,21 +102,26 @@ function opposite(test: Test): Test {
   };
 }
 
+function answersOf(check: Check, matches: readonly Json[], { baseline }: Evidence): Answer[] {
+  const { subject, subjectText, operator, test } = check;
+  if (operator === 'changes') {
+    const before = baseline?.digests.get(subjectText);
+    return whichAreNew(subject, matches, before).map((isNew) => isNew || 'as before the trigger');
+  }
+  const answerAll = (): Answer[] => matches.map((match) => test(match));
+  return operator === 'matches' ? withinLimit('pattern', answerAll) : answerAll();
+}
+
 /** An `expect` passes if every match satisfies it, an `abort-if` if none does. */
-export async function judge(
-  check: Check,
-  input: 'expect' | 'abort-if',
-  evidence: Evidence,
-): Promise<Outcome> {
-  const { subject, operator, test } = check;
+export async function judge(check: Check, input: CheckInput, evidence: Evidence): Promise<Outcome> {
+  const { subject, operator } = check;
   const passes = (answer: Answer): boolean => (answer === true) === (input === 'expect');
   const matches = await subject.read(evidence);
   if (typeof matches === 'string') return { passed: passes(false), note: matches };
   if (matches.length === 0) {
-    return { passed: passes(operator === 'exists' && check.isNegated), note: NOTHING_THERE };
+    return { passed: passes(operator === 'exists' && check.isNegated), note: absenceOf(subject, evidence) };
   }
-  const answerAll = (): Answer[] => matches.map((match) => test(match));
-  const answers = operator === 'matches' ? withinLimit('pattern', answerAll) : answerAll();
+  const answers = answersOf(check, matches, evidence);
   const failing = answers.findIndex((answer) => !passes(answer));
   const passed = failing < 0;
   const answer = answers[Math.max(failing, 0)];

@@ -9,6 +9,13 @@ export interface CheckInputs {
   readonly expect: Given<string>;
   readonly abortIf: Given<string>;
   readonly extract: Given<readonly Pair[]>;
+  /** `SUBJECT changes` may be used in `expect`, which is true of `wait-until` alone. */
+  readonly allowsChanges?: boolean;
+  /**
+   * The call has `expect-status` or `fail-on-status`, which then decides which statuses pass. Without one, the second
+   * half of `status == 404 || $.state == gone` holds only on a 2xx.
+   */
+  readonly hasStatusRule?: boolean;
 }
 
 /** What one attempt found out. A `tcp://` target has only its timing. */
@@ -21,7 +28,14 @@ export interface Facts {
 export interface ReplyFacts {
   readonly status: number;
   readonly headers: readonly Header[];
-  /** The last one, after redirects. */
+  /** The headers of the redirects that were followed on the way to this reply. */
+  readonly redirectHeaders?: readonly Header[] | undefined;
+  /**
+   * The coding that the body is still compressed with, or the empty text if it is not. Where this is left out, a
+   * Content-Encoding of `zstd` or `compress` counts as not decoded.
+   */
+  readonly undecodedCoding?: string | undefined;
+  /** The last URL, after redirects. */
   readonly url: string;
   /** Of the body, after decompression. */
   readonly size: number;
@@ -43,6 +57,16 @@ export interface CheckResult {
   readonly note?: string;
   /** What was found differs on every probe, as a time does. */
   readonly volatile?: boolean;
+  /** The check is only about `status`. */
+  readonly isAboutStatus?: true;
+}
+
+/** What the subjects of the `changes` checks were before the trigger. */
+export interface Baseline {
+  /** One result for each subject, with the subject as typed for its `source`, so that the log can show it. */
+  readonly found: readonly CheckResult[];
+  /** For `evaluate` alone: the digests of each subject's matches. */
+  readonly digests: ReadonlyMap<string, ReadonlySet<string>>;
 }
 
 export interface Findings {
@@ -53,9 +77,13 @@ export interface Findings {
 /** `expect`, `abort-if` and `extract`, parsed. */
 export interface Criteria {
   readonly extractNames: readonly string[];
+  /** The names that are extracted with `list`. The value of each is a JSON array. */
+  readonly listNames: readonly string[];
   readonly hasExpect: boolean;
   /** An `expect` is about more than the status and the times, which a login page meets too. */
   readonly identifiesPage: boolean;
+  /** An `expect` reads the body (as text, by a JSONPath or by its digest) or the URL. */
+  readonly readsPage: boolean;
   /** An `expect` is about `status`, and so replaces the default of `fail-on-status`. */
   readonly judgesStatus: boolean;
   /** A subject needs an HTTP reply or TLS, which a `tcp://` target cannot give. */
@@ -63,8 +91,21 @@ export interface Criteria {
   /** A subject reads the body's text. */
   readonly needsBody: boolean;
   readonly needsSha256: boolean;
+  readonly hasChanges: boolean;
+  /** Some line cannot hold unless something changed: all of its alternatives are `changes`. */
+  readonly provesChange: boolean;
+  /**
+   * How much of an event stream it takes to judge it: the `head` if nothing reads the body, its `start` if checks
+   * only search it with `contains` or `matches`, and otherwise the `whole`.
+   */
+  readonly streamNeeds: 'head' | 'start' | 'whole';
   /** Whether a check names this status with `==` or `in`. Such a redirect is not followed. */
   asksForStatus(status: number): boolean;
-  /** Throws the signal's reason if it is aborted between two checks. */
-  evaluate(facts: Facts, signal: AbortSignal): Promise<Findings>;
+  /** Undefined if a subject cannot be read at all, as when the body is not JSON. A missing subject is "nothing". */
+  baselineOf(facts: Facts): Promise<Baseline | undefined>;
+  /**
+   * Without a baseline, every subject that is there counts as changed.
+   * Throws the signal's reason if it is aborted between two checks.
+   */
+  evaluate(facts: Facts, signal: AbortSignal, baseline?: Baseline): Promise<Findings>;
 }

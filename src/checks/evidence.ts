@@ -1,25 +1,25 @@
 import { headerValue } from '../request/headers.ts';
-import type { Facts } from './criteria.ts';
+import type { Baseline, Facts, ReplyFacts } from './criteria.ts';
 import { parseJson, type Json } from './json.ts';
 import { Stopped } from './time-limit.ts';
 
 /** The facts of one attempt. The body is read once, and parsed once, if a check asks for it. */
 export interface Evidence extends Facts {
+  readonly baseline: Baseline | undefined;
   /** Undefined if there is no reply. */
   text(): Promise<string | undefined>;
   /** Undefined if the body is not JSON. */
   json(): Promise<Json | undefined>;
 }
 
-export function evidenceOf(facts: Facts): Evidence {
+export function evidenceOf(facts: Facts, baseline?: Baseline): Evidence {
   const { timing, certificate, reply } = facts;
   let text: Promise<string | undefined> | undefined;
   let json: Promise<Json | undefined> | undefined;
   const readText = async (): Promise<string | undefined> => {
     // In bytes that are still compressed, "not contains" would always hold.
-    const [coding] =
-      /\b(zstd|compress)\b/i.exec(headerValue(reply?.headers ?? [], 'content-encoding') ?? '') ?? [];
-    if (coding) throw new Stopped(`the body is compressed with ${coding}, which is not supported`);
+    const note = reply && compressionNote(reply);
+    if (note) throw new Stopped(note);
     const body = await reply?.text();
     if (reply && body === undefined) throw new Stopped('the body is over 100 MiB, too large to look into');
     return body;
@@ -28,8 +28,19 @@ export function evidenceOf(facts: Facts): Evidence {
     timing,
     certificate,
     reply,
+    baseline,
     text: () => (text ??= readText()),
     json: () => (json ??= evidence.text().then((body) => parseJson(body ?? ''))),
   };
   return evidence;
+}
+
+function compressionNote({ undecodedCoding, headers }: ReplyFacts): string | undefined {
+  const coding =
+    undecodedCoding ?? /\b(zstd|compress)\b/i.exec(headerValue(headers, 'content-encoding') ?? '')?.[0];
+  if (!coding) return undefined;
+  if (undecodedCoding === undefined) return `the body is compressed with ${coding}, which is not supported`;
+  // A note holds none of the server's own text, so only a well-known name is repeated.
+  const name = /^((x-)?(gzip|compress)|deflate|br|zstd)$/i.test(coding) ? coding : 'an unknown coding';
+  return `the body is compressed with ${name}, and was not decompressed`;
 }

@@ -70,6 +70,20 @@ export function sameJson(a: unknown, b: unknown): boolean {
   );
 }
 
+/** A text that is the same for two values exactly when `sameJson` holds for them. */
+export function canonicalJson(value: Json): string {
+  if (isNumber(value)) {
+    const { sign, digits, magnitude } = decimalOf(value);
+    let end = digits.length;
+    while (digits[end - 1] === '0') end--;
+    return sign === 0 ? '0' : `${sign < 0 ? '-' : ''}0.${digits.slice(0, end)}e${magnitude}`;
+  }
+  if (Array.isArray(value)) return `[${value.map(canonicalJson).join()}]`;
+  if (!isObject(value)) return JSON.stringify(value);
+  const names = Object.keys(value).sort();
+  return `{${names.map((name) => `${JSON.stringify(name)}:${canonicalJson(value[name]!)}`).join()}}`;
+}
+
 /**
  * What `JSON.parse` gives, but numbers keep their digits; undefined if the text is not JSON.
  * A parser written in JavaScript would need many times the time and memory for a large reply.

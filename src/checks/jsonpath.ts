@@ -34,7 +34,10 @@ export function pathLength(text: string): number {
 
 /** Most paths are only names and indexes. The library takes milliseconds to load, so it is left for the others. */
 export async function pathCompilerFor(checks: readonly string[]): Promise<PathCompiler> {
-  const paths = checks.filter((text) => text.startsWith('$')).map((text) => text.slice(0, pathLength(text)));
+  const paths = checks
+    .flatMap((line) => line.split(/(?<!\S)\|\|\s+/))
+    .filter((text) => text.startsWith('$'))
+    .map((text) => text.slice(0, pathLength(text)));
   if (paths.every((path) => plainPath(path))) return (text) => plainPath(text)!;
   const { compileQuery } = await import('./full-jsonpath.ts');
   return (text) => plainPath(text) ?? compileQuery(text);

@@ -86,6 +86,14 @@ const exists: Operator = {
   },
 };
 
+/** What it is compared with is known only once the step runs, so `judge` makes the comparison. */
+const changes: Operator = {
+  compile(typed) {
+    if (typed === '') return () => true;
+    throw new InputFault('"changes" takes no value. Check the new value on a line of its own.');
+  },
+};
+
 export const OPERATORS: ReadonlyMap<string, Operator> = new Map([
   ['==', equals],
   ['!=', { ...equals, negates: true }],
@@ -99,4 +107,5 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map([
   ['matches', matches],
   ['in', isIn],
   ['exists', exists],
+  ['changes', changes],
 ]);

@@ -3,24 +3,34 @@ import { parseEach } from '../inputs/fault.ts';
 import type { Given, Inputs } from '../inputs/inputs.ts';
 import { unquote, type Pair } from '../inputs/pairs.ts';
 import { contentLines } from '../inputs/values.ts';
-import { judge, readCheck, type Check, type Outcome } from './check.ts';
-import type { CheckInputs, CheckResult, Criteria, Facts, Findings } from './criteria.ts';
+import { readBaseline } from './changes.ts';
+import type { Check, CheckInput, Outcome } from './check.ts';
+import type { CheckInputs, CheckResult, Criteria, Findings } from './criteria.ts';
 import { Cursor } from './cursor.ts';
 import { doubtAbout } from './likely-slips.ts';
 import { evidenceOf, type Evidence } from './evidence.ts';
-import { claimName, extract, readExtraction } from './extract.ts';
-import { Stopped } from './time-limit.ts';
+import { claimName, extract, readExtraction, type Extraction } from './extract.ts';
+import { failIfStopped } from './time-limit.ts';
 import { pathCompilerFor } from './jsonpath.ts';
-import type { Language, Need, Subject } from './subjects.ts';
+import { choosesStatus, isOnStatus, judgeLine, readLine, type Line } from './line.ts';
+import type { Language } from './subjects.ts';
+import { traitsOf } from './traits.ts';
 
 /** A check or an extraction, ready to run. */
 interface Task {
-  readonly input: CheckResult['input'];
-  readonly source: string;
-  readonly subject: Subject;
+  /** The part of its result that no reply changes. */
+  readonly label: Omit<CheckResult, keyof Outcome>;
   /** The output that an extraction sets. */
   readonly name?: string;
   run(evidence: Evidence): Promise<Outcome & { value?: string }>;
+}
+
+type ExtractionTask = Task & Extraction & { readonly name: string };
+
+interface PlannedLine {
+  readonly input: CheckInput;
+  readonly source: string;
+  readonly line: Line;
 }
 
 const LONG_CHECK_MS = 20;
@@ -30,29 +40,35 @@ export async function planCriteria(inputs: Inputs, given: CheckInputs): Promise<
   const pairs = given.extract.value ?? [];
   const texts = [...expectLines, ...abortLines].map(({ text }) => text);
   const compilePath = await pathCompilerFor(texts.concat(pairs.map(({ value }) => value.trim())));
-  const language = { compilePath, expansion: inputs.expansion };
-  const expected = planChecks(inputs, given.expect, 'expect', expectLines, language);
-  const aborting = planChecks(inputs, given.abortIf, 'abort-if', abortLines, language);
+  const language = { compilePath, expansion: inputs.expansion, allowsChanges: false };
+  const allowsChanges = given.allowsChanges ?? false;
+  const expected = planLines(inputs, given.expect, 'expect', expectLines, { ...language, allowsChanges });
+  const aborting = planLines(inputs, given.abortIf, 'abort-if', abortLines, language);
   const extractions = planExtractions(inputs, given.extract, language);
-  const tasks: Task[] = [...expected, ...aborting, ...extractions];
-  const isOnStatus = ({ subject }: Check): boolean => subject.name === 'status';
-  const onStatus = [...expected, ...aborting].filter(isOnStatus);
-  const needs = (need: Need): boolean => tasks.some(({ subject }) => subject.needs === need);
+  const expectedChecks = expected.flatMap(({ line }) => line);
+  const allowsStatus = (status: number): boolean =>
+    given.hasStatusRule === true ||
+    (status >= 200 && status < 300) ||
+    expectedChecks.some((check) => choosesStatus(check) && check.test(status) === true);
+  const tasks = [...expected, ...aborting]
+    .map((planned) => taskOf(planned, allowsStatus))
+    .concat(extractions);
+  const watched = new Map(
+    expectedChecks
+      .filter(({ operator }) => operator === 'changes')
+      .map((check) => [check.subjectText, check.subject]),
+  );
   return {
-    // Those of faulty pairs too, so that `mask` is not blamed for naming one.
+    // The names of faulty pairs are included, so that `mask` is not blamed for naming one.
     extractNames: pairs.map(({ name }) => name),
-    hasExpect: expected.length > 0,
-    identifiesPage: expected.some(({ subject }) => !/^(status|time\..*)$/.test(subject.name)),
-    judgesStatus: expected.some(isOnStatus),
-    needsReply: tasks.some(({ subject }) => subject.needs !== undefined),
-    needsBody: needs('body'),
-    needsSha256: needs('sha256'),
-    asksForStatus: (status) =>
-      onStatus.some(
-        ({ operator, isNegated, test }) =>
-          ['==', 'in'].includes(operator) && !isNegated && test(status) === true,
-      ),
-    evaluate: (facts, signal) => evaluate(tasks, facts, signal),
+    listNames: extractions.filter(({ isList }) => isList).map(({ name }) => name),
+    ...traitsOf(
+      expected.map(({ line }) => line),
+      aborting.map(({ line }) => line),
+      extractions.map(({ subject }) => subject),
+    ),
+    baselineOf: (facts) => readBaseline(watched, evidenceOf(facts)),
+    evaluate: (facts, signal, baseline) => evaluate(tasks, evidenceOf(facts, baseline), signal),
   };
 }
 
@@ -66,58 +82,74 @@ function linesOf(input = ''): Cursor[] {
   });
 }
 
-function planChecks(
+function planLines(
   inputs: Inputs,
   { name }: Given<string>,
-  input: 'expect' | 'abort-if',
-  lines: readonly Cursor[],
+  input: CheckInput,
+  cursors: readonly Cursor[],
   language: Language,
-): (Check & Task)[] {
-  const plan = (line: Cursor): Check & Task => {
-    const check = line.placing(() => readCheck(line, language));
-    const doubt = doubtAbout(check, input, language.expansion);
-    if (doubt) inputs.warn(name, `${line.place}: ${doubt}`);
-    return { ...check, input, source: line.text, run: (evidence) => judge(check, input, evidence) };
+): PlannedLine[] {
+  const plan = (cursor: Cursor): PlannedLine => {
+    const warnOfSlip = (check: Check): void => {
+      const doubt = doubtAbout(check, input, language.expansion);
+      if (doubt) inputs.warn(name, `${cursor.place}: ${doubt}`);
+    };
+    return { input, source: cursor.text, line: cursor.placing(() => readLine(cursor, language, warnOfSlip)) };
   };
-  return inputs.check(name, () => parseEach(lines, plan)) ?? [];
+  return inputs.check(name, () => parseEach(cursors, plan)) ?? [];
 }
 
-function planExtractions(inputs: Inputs, given: Given<readonly Pair[]>, language: Language): Task[] {
+function taskOf({ input, source, line }: PlannedLine, allowsStatus: (status: number) => boolean): Task {
+  return {
+    label: {
+      input,
+      source,
+      ...(line.some(({ subject }) => subject.isVolatile) && { volatile: true }),
+      ...(line.every(isOnStatus) && { isAboutStatus: true }),
+    },
+    run: (evidence) => judgeLine(line, input, evidence, allowsStatus),
+  };
+}
+
+function planExtractions(
+  inputs: Inputs,
+  given: Given<readonly Pair[]>,
+  language: Language,
+): ExtractionTask[] {
   const taken = new Set<string>();
-  const read = (): Task[] =>
+  const read = (): ExtractionTask[] =>
     parseEach(given.value ?? [], ({ name, value, place }) => {
       const cursor = new Cursor(value.trim(), (index) =>
         index === 0 ? place : `${place}, character ${index + 1} after the name`,
       );
       cursor.placing(() => claimName(name, taken));
       const extraction = cursor.placing(() => readExtraction(cursor, language));
-      const run: Task['run'] = (evidence) => extract(extraction, evidence);
-      return { input: 'extract', source: `${name}: ${cursor.text}`, subject: extraction.subject, name, run };
+      const source = `${name}: ${cursor.text}`;
+      return {
+        ...extraction,
+        name,
+        label: { input: 'extract', source, ...(extraction.subject.isVolatile && { volatile: true }) },
+        run: (evidence) => extract(extraction, evidence),
+      };
     });
   return inputs.check(given.name, read) ?? [];
 }
 
-async function evaluate(tasks: readonly Task[], facts: Facts, signal: AbortSignal): Promise<Findings> {
-  const evidence = evidenceOf(facts);
+async function evaluate(tasks: readonly Task[], evidence: Evidence, signal: AbortSignal): Promise<Findings> {
   const results: CheckResult[] = [];
   const extracted = new Map<string, string>();
   let busySince = now();
   for (const task of tasks) {
     if (now() - busySince > LONG_CHECK_MS) {
-      // A whole turn of the event loop, in whatever phase it is now: timers are due and signals are read.
+      // Checks block the event loop. Give it one whole turn, so that a deadline or a cancellation is noticed.
       await new Promise((resume) => setTimeout(() => setImmediate(resume)));
       busySince = now();
     }
     if (results.length > 0) signal.throwIfAborted();
-    const { input, source, subject, name } = task;
-    const { value, ...outcome } = await task.run(evidence).catch(failIfStopped);
-    results.push({ input, source, ...outcome, ...(subject.isVolatile && { volatile: true }) });
+    const { label, name } = task;
+    const { value, ...outcome }: Outcome & { value?: string } = await task.run(evidence).catch(failIfStopped);
+    results.push({ ...label, ...outcome });
     if (name !== undefined && value !== undefined) extracted.set(name, value);
   }
   return { results, extracted };
-}
-
-function failIfStopped(error: unknown): Outcome & { value?: string } {
-  if (error instanceof Stopped) return { passed: false, note: error.message };
-  throw error;
 }

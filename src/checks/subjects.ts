@@ -28,14 +28,23 @@ export interface Subject {
   read(evidence: Evidence): Matches | Promise<Matches>;
   /** What `count` gives, if there can be more than one. */
   readonly count?: (matches: readonly Json[], evidence: Evidence) => number[];
+  /** What `list` gives, if that is not just the matches. */
+  readonly items?: ((matches: readonly Json[], evidence: Evidence) => Json[]) | undefined;
+  /** Why nothing is there, where there is more to say than that. */
+  readonly whyAbsent?: ((evidence: Evidence) => string | undefined) | undefined;
 }
 
 export interface Language {
   readonly compilePath: PathCompiler;
   readonly expansion: Expansion;
+  readonly allowsChanges: boolean;
 }
 
 export const NOTHING_THERE = 'nothing is there';
+
+export function absenceOf(subject: Subject, evidence: Evidence): string {
+  return subject.whyAbsent?.(evidence) ?? NOTHING_THERE;
+}
 
 function single(
   name: string,
@@ -50,9 +59,16 @@ function listOf(value: Json | undefined): Json[] {
   return value === undefined ? [] : [value];
 }
 
+function areArrays(matches: readonly Json[]): matches is readonly Json[][] {
+  return matches.length > 0 && matches.every((match) => Array.isArray(match));
+}
+
 function lengthsOrNumber(matches: readonly Json[]): number[] {
-  const areArrays = matches.length > 0 && matches.every((match) => Array.isArray(match));
-  return areArrays ? matches.map((array) => array.length) : [matches.length];
+  return areArrays(matches) ? matches.map((array) => array.length) : [matches.length];
+}
+
+function elementsOrMatches(matches: readonly Json[]): Json[] {
+  return areArrays(matches) ? matches.flatMap((array) => array) : [...matches];
 }
 
 function time(phase: Phase): Subject {
@@ -73,6 +89,7 @@ const SUBJECTS: readonly Subject[] = [
   {
     ...single('cert.names', kinds.HOST_NAMES, 'reply', ({ certificate }) => certificate?.names.slice()),
     count: lengthsOrNumber,
+    items: elementsOrMatches,
   },
   single('cert.fingerprint', kinds.DIGEST, 'reply', ({ certificate }) => certificate?.fingerprint),
   single('tls.version', kinds.TLS_VERSION, 'reply', ({ certificate }) => certificate?.tlsVersion),
@@ -85,6 +102,11 @@ function header(name: string): Subject {
     ...single('header', kinds.TEXT, 'reply', ({ reply }) => headerValue(reply?.headers ?? [], name)),
     isPrivate: /location$/i.test(name) || isCredentialName(name),
     count: (_matches, { reply }) => [headerValues(reply?.headers ?? [], name).length],
+    items: (_matches, { reply }) => headerValues(reply?.headers ?? [], name),
+    whyAbsent: ({ reply }) =>
+      headerValue(reply?.redirectHeaders ?? [], name) === undefined
+        ? undefined
+        : 'it came on a redirect that was followed, but not on the last reply; to read the redirect, set follow-redirects: false and allow its status',
   };
 }
 
@@ -98,6 +120,7 @@ function jsonPath(path: Path): Subject {
       return root === undefined ? 'the body is not JSON' : path.select(root);
     },
     count: path.endsInMember ? lengthsOrNumber : (matches) => [matches.length],
+    items: path.endsInMember ? elementsOrMatches : undefined,
   };
 }
 
@@ -139,17 +162,28 @@ export function refuseVariables(text: string, expansion: Expansion): void {
   throw new InputFault('expand-env works only in the value of an expect or abort-if check. Write this out.');
 }
 
+const FIELD_ADVICE = 'A field of a JSON reply is written like $.state.';
+
 function readName(cursor: Cursor): Subject {
   const word = cursor.take(/^[^\s=!<>]+/);
   const name = word.toLowerCase();
   if (name === 'header') return header(cursor.take(/^[^\s=!<>]+/).replace(/:$/, ''));
   const subject = SUBJECTS.find((candidate) => candidate.name === name);
   if (subject) return subject;
+  const path = pathMeantBy(word);
+  if (path) throw new InputFault(`${quoted(word)} is not a subject. Did you mean "${path}"? ${FIELD_ADVICE}`);
   const names = ['header', ...SUBJECTS.map((candidate) => candidate.name)];
   const near = /^headers?\W/.test(name) ? 'header NAME' : nearest(name, names);
   const advice = near ? `Did you mean "${near}"?` : `Use a JSONPath or one of: ${names.join(', ')}.`;
   const fault = word ? `${quoted(word)} is not a subject.` : 'The subject is missing.';
-  throw new InputFault(`${fault} ${advice} A field of a JSON reply is written like $.state.`);
+  throw new InputFault(`${fault} ${advice} ${FIELD_ADVICE}`);
+}
+
+/** The JSONPath for a field that is written as jq (`.id`) or another tool (`body.id`) has it. */
+function pathMeantBy(word: string): string | undefined {
+  const [, steps] = /^(?:body|json|@)?([.[].{0,50})$/i.exec(word) ?? [];
+  if (steps === undefined) return undefined;
+  return `$${steps.replace(/\.(?=\[|$)/g, '').replaceAll('[]', '[*]')}`;
 }
 
 /** A text body most often ends in a line break that nobody means. */

@@ -4,6 +4,11 @@ import { formatDuration, SECOND } from '../support/units.ts';
 /** A limit kept a check from its answer. That fails the step, whatever the check. The message is the note. */
 export class Stopped extends Error {}
 
+export function failIfStopped(error: unknown): { passed: false; note: string } {
+  if (error instanceof Stopped) return { passed: false, note: error.message };
+  throw error;
+}
+
 const TIME_LIMITS = { pattern: 2 * SECOND, JSONPath: 10 * SECOND };
 
 let caller: { script: Script; context: Context } | undefined;

@@ -16,6 +16,42 @@ export interface Word {
 const MISSING = 'A value is missing, as when an expression or a variable is empty.';
 const ANOTHER_CHECK = /\s(&&|\|\||[=!]=)\s|(^|\s)\$[.[]|\s(status|size|(time|cert)\.[\w-]+) ?[<>]/;
 
+const SLASHED = /^\/(.*)\/([gimsu]*)$/s;
+
+/** How much of `text` is a check's value: all of it, or up to a `||` that is in neither quotes nor a pattern. */
+export function valueLength(text: string, operator: string): number {
+  if (unquote(text) !== text) return text.length;
+  const isQuoted = /^["']/.test(text);
+  // Quotes count where a value opens, and in a list where an item does. Elsewhere they are text, as in: it's
+  const landmark = operator === 'in' ? /(?:^[[(]?|,)\s*["']|(?<!\S)\|\|(?=\s)/g : /^["']|(?<!\S)\|\|(?=\s)/g;
+  for (let found = landmark.exec(text); found; found = landmark.exec(text)) {
+    if (found[0] !== '||') {
+      landmark.lastIndex = endOfQuoted(text, landmark.lastIndex - 1) + 1;
+      continue;
+    }
+    const value = text.slice(0, found.index).trimEnd();
+    if (operator !== 'matches' || isQuoted || isWholePattern(value)) return value.length;
+  }
+  return text.length;
+}
+
+/** How much of `text` is an extraction's pattern. Only one that stands in slashes can have `list` or `or` after it. */
+export function patternLength(text: string): number {
+  if (!text.startsWith('/') || isWholePattern(text)) return text.length;
+  for (const { 0: closing, index } of text.matchAll(/\/[gimsu]*(?=\s+(list|or)(?!\S))/gi)) {
+    if (isWholePattern(text.slice(0, index + closing.length))) return index + closing.length;
+  }
+  return text.length;
+}
+
+/** False if the text stops before its closing slash, or inside a group, a class or an escape. */
+function isWholePattern(typed: string): boolean {
+  const source = typed.startsWith('/') ? SLASHED.exec(typed)?.[1] : typed;
+  if (source === undefined) return false;
+  const bare = source.replace(/\\.|\[(?:\\.|[^\]\\])*\]/gs, '');
+  return !/[[\\]/.test(bare) && bare.split('(').length <= bare.split(')').length;
+}
+
 export function readWord(typed: string, expansion: Expansion): Word {
   if (/^["']/.test(typed)) {
     const text = unquote(typed);
@@ -26,7 +62,7 @@ export function readWord(typed: string, expansion: Expansion): Word {
   // Read as text, these would make an abort-if that never fires.
   if (ANOTHER_CHECK.test(typed)) {
     throw new InputFault(
-      'The value looks like another check. Write one check a line, under "|" in YAML, or put quotes around text.',
+      'The value looks like another check. Write one check a line, under "|" in YAML, join alternatives with " || ", or put quotes around text.',
     );
   }
   const text = expansion.apply(typed);
@@ -64,7 +100,7 @@ function endOfQuoted(text: string, start: number): number {
 }
 
 export function readPattern(typed: string, expansion: Expansion): RegExp {
-  const [, slashed, flags = ''] = /^\/(.*)\/([gimsu]*)$/s.exec(typed) ?? [];
+  const [, slashed, flags = ''] = SLASHED.exec(typed) ?? [];
   if (slashed === undefined && typed.startsWith('/')) {
     throw new InputFault(
       'The pattern does not end in a slash. Write /pattern/, and then any flags: i, m, s, u.',
