@@ -1,4 +1,4 @@
-// One check: SUBJECT [count] [not] OPERATOR [VALUE].
+// One check: SUBJECT [count | version | number | age] [not] OPERATOR [VALUE].
 import { InputFault, quoted } from '../inputs/fault.ts';
 import { nearest } from '../inputs/nearest-word.ts';
 import { whichAreNew } from './changes.ts';
@@ -7,9 +7,11 @@ import type { Cursor } from './cursor.ts';
 import type { Evidence } from './evidence.ts';
 import type { Json } from './json.ts';
 import { withinLimit } from './time-limit.ts';
-import { OPERATORS, type Answer, type Operator, type Test } from './operators.ts';
+import { OPERATORS, type Operator, type Test } from './operators.ts';
+import { readScale, SCALE_NAMES } from './scales.ts';
 import { absenceOf, readSubject, shown, withoutFinalBreak, type Language, type Subject } from './subjects.ts';
 import { valueLength } from './typed-values.ts';
+import type { Answer } from './value-kinds.ts';
 
 export type CheckInput = 'expect' | 'abort-if';
 
@@ -27,6 +29,8 @@ export interface Check {
 
 export type Outcome = Pick<CheckResult, 'passed' | 'found' | 'note'>;
 
+const SUBJECT_WORDS = ['count', ...SCALE_NAMES];
+
 /** What other tools call our operators. */
 const OTHER_NAMES = new Map(
   Object.entries({
@@ -39,6 +43,7 @@ const OTHER_NAMES = new Map(
     contains: 'includes has',
     matches: '=~ ~ ~= regex',
     count: 'length',
+    version: 'semver',
     not: '!',
     changes: 'changed change differs',
   }).flatMap(([ours, others]) => others.split(' ').map((other) => [other, ours] as const)),
@@ -46,7 +51,7 @@ const OTHER_NAMES = new Map(
 
 export function readCheck(cursor: Cursor, language: Language): Check {
   const typed = cursor.rest;
-  const subject = readSubject(cursor, language);
+  const subject = readScale(cursor, readSubject(cursor, language), language);
   const subjectText = typed.slice(0, typed.length - cursor.rest.length).trim();
   const hasNot = cursor.take(/^not\b/i) !== '';
   const name = cursor.take(/^(?!\|\|)([=!<>~]+|[\w-]+|\S)/).toLowerCase();
@@ -78,15 +83,21 @@ function operatorFor(subject: Subject, name: string, { allowsChanges }: Language
   const fitting = subject.kind.operators ?? [...OPERATORS.keys()];
   // A count is always there, so `exists` would check nothing.
   const names = fitting.filter((fit) => fit !== 'changes' && (subject.name !== 'count' || fit !== 'exists'));
-  if (allowsChanges && !subject.isVolatile) names.push('changes');
+  if (allowsChanges && !subject.isVolatile && !subject.scale) names.push('changes');
   if (operator && names.includes(name)) return operator;
   const choice = `Use one of: ${names.join(', ')}.`;
   if (name === '') throw new InputFault(`The operator is missing. ${choice}`);
-  if (operator) throw new InputFault(`"${name}" does not work on ${subject.name}. ${choice}`);
-  const near = OTHER_NAMES.get(name) ?? (name.length > 2 ? nearest(name, [...names, 'count']) : undefined);
+  if (operator)
+    throw new InputFault(`"${name}" does not work on ${subject.scale ?? subject.name}. ${choice}`);
+  if (SUBJECT_WORDS.includes(name)) {
+    throw new InputFault(`"${name}" stands right after the subject, and the operator after it.`);
+  }
+  const near =
+    OTHER_NAMES.get(name) ?? (name.length > 2 ? nearest(name, [...names, ...SUBJECT_WORDS]) : undefined);
   throw new InputFault(`${quoted(name)} is not an operator. ${near ? `Did you mean "${near}"?` : choice}`);
 }
 
+/** `body == ok` also holds for a body of "ok" and a line break. */
 function forgivingFinalBreak(test: Test): Test {
   return (found) => {
     const answer = test(found);
@@ -125,14 +136,21 @@ export async function judge(check: Check, input: CheckInput, evidence: Evidence)
   const failing = answers.findIndex((answer) => !passes(answer));
   const passed = failing < 0;
   const answer = answers[Math.max(failing, 0)];
+  const deciding = matches[Math.max(failing, 0)]!;
+  const remark =
+    typeof answer === 'string'
+      ? answer
+      : passed && matches.length > 1
+        ? undefined
+        : subject.kind.explain?.(deciding);
   const notes = [
     ...(matches.length > 1
       ? [passed ? `${matches.length} matches` : `match ${failing + 1} of ${matches.length}`]
       : []),
-    ...(typeof answer === 'string' ? [answer] : []),
+    ...(remark ? [remark] : []),
   ];
-  const value = passed && matches.length > 1 ? (matches as Json[]) : matches[Math.max(failing, 0)]!;
-  // A pass needs no proof that is a whole page, or the token in `$.token exists`.
+  const value = passed && matches.length > 1 ? (matches as Json[]) : deciding;
+  // A check that passed does not show a whole page, nor the token that `$.token exists` found.
   const isWorthShowing = !passed || (operator !== 'exists' && subject.name !== 'body');
   return {
     passed,

@@ -3,9 +3,8 @@ import { InputFault, quoted } from '../inputs/fault.ts';
 import type { Outcome } from './check.ts';
 import type { Cursor } from './cursor.ts';
 import type { Evidence } from './evidence.ts';
-import { writeJson, type Json } from './json.ts';
+import { textOf, writeJson, type Json } from './json.ts';
 import { withinLimit } from './time-limit.ts';
-import { textOf } from './operators.ts';
 import {
   absenceOf,
   readSubject,

@@ -1,4 +1,5 @@
-// All of RFC 9535, through json-p3. The library parses and walks; filters are taught our exact numbers here.
+// All of RFC 9535, through json-p3. Each patch here corrects a wrong result of the pinned version. The tests show
+// the library's own result beside ours, so that an upgrade tells which patch no longer applies.
 import {
   FunctionExpressionType,
   jsonpath,
@@ -14,16 +15,17 @@ import {
   type JSONValue,
   type Token,
 } from 'json-p3';
+import { refuseFaultyFilters } from './filter-faults.ts';
 import { asNumber, compareNumbers, isNumber, isObject, MAX_DEPTH, sameJson, type Json } from './json.ts';
 import { withinLimit } from './time-limit.ts';
-import { PathFault, type Path } from './jsonpath.ts';
+import { PathFault, type Path } from './path.ts';
 
 const MAX_LENGTH = 2000;
 
 const { InfixExpression, NumberLiteral, RelativeQuery, RootQuery, StringLiteral } = jsonpath.expressions;
 type Expression = jsonpath.expressions.FilterExpression;
 
-/** Lazily, because the library's eager walk overflows the stack on an array of some 100,000 elements. */
+/** Walks lazily, because the library's eager walk overflows the stack on an array of some 100,000 elements. */
 function walk(query: JSONPathQuery, start: JSONValue, root: JSONValue): Iterable<JSONPathNode> {
   const first: Iterable<JSONPathNode> = [new JSONPathNode(start, [], root)];
   return query.segments.reduce((nodes, segment) => segment.lazyResolve(nodes), first);
@@ -41,6 +43,7 @@ RootQuery.prototype.evaluate = function ({ rootValue }) {
 // eslint-disable-next-line @typescript-eslint/unbound-method -- it is called with its `this` below
 const evaluateLogical = InfixExpression.prototype.evaluate;
 
+// The library knows only doubles, so it would find two 20-digit ids equal, and take an ExactNumber for an object.
 InfixExpression.prototype.evaluate = function (context) {
   if (this.logical) return evaluateLogical.call(this, context);
   const [left, right] = [sideOf(this.left, context), sideOf(this.right, context)];
@@ -65,7 +68,7 @@ const length: FilterFunction = {
   argTypes: [FunctionExpressionType.ValueType],
   returnType: FunctionExpressionType.ValueType,
   call(value: unknown) {
-    // The standard counts code points.
+    // The standard counts code points, and the library UTF-16 units.
     if (typeof value === 'string') return value.replace(/[\u{10000}-\u{10ffff}]/gu, '.').length;
     if (Array.isArray(value)) return value.length;
     return isObject(value) ? Object.keys(value).length : Nothing;
@@ -102,9 +105,11 @@ function onTextOnly(test: typeof search): FilterFunction {
   };
 }
 
-/** The library's own refuses every number that opens with a zero, 0.5 too. */
+/** The library's own refuses every number that opens with a zero, even 0.5, but accepts -01. */
 function parseNumber({ current }: { current: Token }): Expression {
   if (/^-?0\d/.test(current.value)) throw new JSONPathSyntaxError('a number has a leading zero', current);
+  // The lexer lets a sign follow the decimal point, as in 1.-1.
+  if (asNumber(current.value) === undefined) throw new JSONPathSyntaxError('a number is misspelt', current);
   return new NumberLiteral(current, Number(current.value));
 }
 
@@ -161,11 +166,13 @@ export function compileQuery(text: string): Path {
 
 function compile(environment: Environment, text: string): JSONPathQuery {
   try {
-    return environment.compile(text);
+    const query = environment.compile(text);
+    refuseFaultyFilters(query);
+    return query;
   } catch (error) {
     if (error instanceof PathFault) throw error;
     const known = error instanceof JSONPathError;
-    // The library appends a piece of the path, and a piece of a secret would escape its mask.
+    // The library appends a few characters of the path. They are cut off, as a part of a secret would not be masked.
     const reason = known ? error.message.replace(/ \('.{0,9}':-?\d+\)$/s, '') : 'it cannot be read';
     throw new PathFault(
       `The JSONPath is not valid (${reason}). Write it like $.items[0].id, $['odd name'] or $.items[?@.n > 3].`,

@@ -1,7 +1,7 @@
 import { Stopped } from './time-limit.ts';
 
 export const MAX_DEPTH = 256;
-// These two keep 100 MiB of tiny values from exhausting the heap.
+// Without these two limits, a 100 MiB body of tiny values would exhaust the heap.
 const MAX_VALUES = 25_000_000;
 const MAX_EXACT_NUMBERS = 5_000_000;
 
@@ -29,6 +29,11 @@ export function isNumber(value: unknown): value is JsonNumber {
 
 export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !isNumber(value);
+}
+
+/** The text of a string, or the digits of a number. */
+export function textOf(value: Json): string | undefined {
+  return typeof value === 'string' || isNumber(value) ? String(value) : undefined;
 }
 
 export function asNumber(text: string): JsonNumber | undefined {
@@ -107,7 +112,8 @@ function parseNatively(text: string): Json | undefined {
   }
 }
 
-// Every number from here up is marked, so such a number in the marked text can only be a mark.
+// To keep its digits through `JSON.parse`, a number is swapped for a mark that says where in the text it stood.
+// Every number from this one up is swapped too, so a parsed number that large can only be a mark.
 const FIRST_MARK = 1e15;
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
 const NUMERAL = /[\d.eE+-]+/y;
@@ -123,7 +129,7 @@ function needsMark(numeral: string): boolean {
   return (number >= FIRST_MARK || String(number) !== numeral) && NUMBER.test(numeral);
 }
 
-/** Puts `FIRST_MARK` plus its offset in place of each number whose digits must be kept, and minds the limits. */
+/** Puts `FIRST_MARK` plus its offset in place of each number whose digits must be kept, and enforces the limits. */
 function markExactNumbers(text: string): string {
   const [chunks, pieces]: [string[], string[]] = [[], []];
   let [depth, values, marks, copied] = [0, 0, 0, 0];

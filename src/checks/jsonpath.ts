@@ -1,30 +1,19 @@
-import { InputFault } from '../inputs/fault.ts';
+// Finds the JSONPath in a check, and compiles it: by hand if it is only names and indexes, else with the library.
 import { closingQuote, isObject, type Json } from './json.ts';
+import type { Path, PathCompiler } from './path.ts';
 
-export interface Path {
-  /** It ends in one name or index, not in a wildcard, a slice, a filter or a list. */
-  readonly endsInMember: boolean;
-  select(root: Json): Json[];
-}
-
-export type PathCompiler = (text: string) => Path;
-
-/** What is wrong with a JSONPath, and at which of its characters. */
-export class PathFault extends InputFault {
-  readonly index: number;
-
-  constructor(message: string, index = 0) {
-    super(message);
-    this.index = index;
-  }
-}
-
-/** How much of `text` is the JSONPath that opens it: up to a blank or an operator outside brackets. */
+/**
+ * How much of `text` is the JSONPath that opens it: up to a blank or an operator outside brackets.
+ * Blanks before a `.` or `[` stand between two segments, since no operator opens with either.
+ */
 export function pathLength(text: string): number {
+  const gap = /[ \t]+(?=[.[])/y;
   let depth = 0;
   for (let at = 0; at < text.length; at++) {
     const char = text.charAt(at);
-    if (char === '[') depth++;
+    gap.lastIndex = at;
+    if (depth <= 0 && gap.test(text)) at = gap.lastIndex - 1;
+    else if (char === '[') depth++;
     else if (char === ']') depth--;
     else if (depth <= 0 && /[\s=!<>]/.test(char)) return at;
     else if (depth > 0 && (char === '"' || char === "'")) at = closingQuote(text, at);

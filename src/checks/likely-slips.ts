@@ -1,10 +1,10 @@
 import type { Expansion } from '../inputs/expansion.ts';
-import type { Check } from './check.ts';
+import type { Check, CheckInput } from './check.ts';
 
-/** A warning about a value that is valid, but looks like a slip with which `!=` always holds and an `abort-if` never does. */
+/** A warning about a value that is valid but looks like a slip. With such a slip `!=` always holds and an `abort-if` never does. */
 export function doubtAbout(
   { value, operator, isNegated, subject }: Check,
-  input: 'expect' | 'abort-if',
+  input: CheckInput,
   expansion: Expansion,
 ): string | undefined {
   if (expansion.split(value).some((piece) => typeof piece === 'string' && /\$\{[A-Za-z_]\w*\}/.test(piece))) {
@@ -12,10 +12,14 @@ export function doubtAbout(
   }
   if (operator === 'matches' && /^["']\/.+\/[imsu]*["']$/.test(value))
     return 'Inside quotes the slashes are part of the pattern. Write /pattern/ without quotes.';
+  if (operator === 'matches' && /\s\|\|\s/.test(value.replace(/\\.|\[[^[\]]*\]/g, '.')))
+    return 'The "||" is part of the pattern, where it matches any text. Write | for a choice, or end the pattern before the next check.';
   if (/^["'/]/.test(value)) return undefined;
+  if (/\|\|(\$[.[]|status\b|$)/.test(value) && !/["']/.test(value))
+    return 'The "||" is part of the value. Between two checks it needs a blank on each side, and both on one line; else put quotes around the value.';
   if (/\s#/.test(value))
     return 'The "#" and what follows are part of the value. Give a comment its own line, or put quotes around the value.';
-  // Any other check fails on such a slip, and shows it.
+  // Other checks need no warning: they fail on such a slip, and the failure shows the value.
   const wouldStayQuiet = isNegated === (input === 'expect') && subject.name !== 'status';
   const looksLikeSeveral =
     operator === 'in'

@@ -1,36 +1,29 @@
 import type { Expansion } from '../inputs/expansion.ts';
 import { InputFault } from '../inputs/fault.ts';
-import { compareNumbers, isNumber, type Json } from './json.ts';
-import type { Kind } from './value-kinds.ts';
+import { textOf, type Json } from './json.ts';
+import type { Answer, Kind } from './value-kinds.ts';
 import { readList, readPattern, readWord, type Word } from './typed-values.ts';
 
-/** A string says why the question makes no sense for this value. Then neither it nor its opposite holds. */
-export type Answer = boolean | string;
 export type Test = (found: Json) => Answer;
 
 export interface Operator {
   /** Makes the test from the value as it was typed. */
   compile(typed: string, kind: Kind, expansion: Expansion): Test;
-  /** It is the opposite of its test. */
+  /** The operator holds where its test does not, as `!=` does. */
   readonly negates?: true;
 }
 
 const NOT_TEXT = 'it is not text';
-
-/** A number counts as its digits. */
-export function textOf(found: Json): string | undefined {
-  return typeof found === 'string' || isNumber(found) ? String(found) : undefined;
-}
 
 const equals: Operator = { compile: (typed, kind, expansion) => kind.equalTo(readWord(typed, expansion)) };
 
 function ordered(accepts: (order: number) => boolean): Operator {
   return {
     compile(typed, kind, expansion) {
-      const bound = kind.bound(readWord(typed, expansion));
+      const orderOf = kind.orderTo(readWord(typed, expansion));
       return (found) => {
-        const number = typeof found === 'string' ? kind.numberIn?.(found) : found;
-        return isNumber(number) ? accepts(compareNumbers(number, bound)) : 'it is not a number';
+        const order = orderOf(found);
+        return typeof order === 'string' ? order : accepts(order);
       };
     },
   };
@@ -56,7 +49,7 @@ const contains: Operator = {
     const word = readWord(typed, expansion);
     const [inText, isElement] = [partTest('includes', word, kind), kind.equalTo(word)];
     return (found) => {
-      if (Array.isArray(found)) return found.some(isElement);
+      if (Array.isArray(found)) return found.some((element) => isElement(element) === true);
       return typeof found === 'string' ? inText(found) : 'it is neither text nor an array';
     };
   },
@@ -75,7 +68,26 @@ const matches: Operator = {
 const isIn: Operator = {
   compile(typed, kind, expansion) {
     const tests = readList(typed, expansion).map((word) => kind.equalTo(word));
-    return (found) => tests.some((test) => test(found));
+    // The first answer other than "no" is a match, or the reason why no item can match.
+    return (found) => tests.reduce<Answer>((answer, test) => answer || test(found), false);
+  },
+};
+
+const COMMIT = /^[\da-f]{7,}$/;
+
+const sameCommit: Operator = {
+  compile(typed, _kind, expansion) {
+    const wanted = readWord(typed, expansion).text.trim().toLowerCase();
+    if (!COMMIT.test(wanted)) {
+      throw new InputFault(
+        'A commit is 7 hex digits or more, as github.sha is. For a branch or a tag, use ==.',
+      );
+    }
+    return (found) => {
+      const commit = textOf(found)?.trim().toLowerCase() ?? '';
+      if (!COMMIT.test(commit)) return 'it is not a commit of 7 hex digits or more';
+      return commit.startsWith(wanted) || wanted.startsWith(commit);
+    };
   },
 };
 
@@ -106,6 +118,7 @@ export const OPERATORS: ReadonlyMap<string, Operator> = new Map([
   ['ends-with', edge('endsWith')],
   ['matches', matches],
   ['in', isIn],
+  ['same-commit', sameCommit],
   ['exists', exists],
   ['changes', changes],
 ]);

@@ -15,6 +15,7 @@ import { pathCompilerFor } from './jsonpath.ts';
 import { choosesStatus, isOnStatus, judgeLine, readLine, type Line } from './line.ts';
 import type { Language } from './subjects.ts';
 import { traitsOf } from './traits.ts';
+import { versionComparerFor } from './versions.ts';
 
 /** A check or an extraction, ready to run. */
 interface Task {
@@ -40,7 +41,8 @@ export async function planCriteria(inputs: Inputs, given: CheckInputs): Promise<
   const pairs = given.extract.value ?? [];
   const texts = [...expectLines, ...abortLines].map(({ text }) => text);
   const compilePath = await pathCompilerFor(texts.concat(pairs.map(({ value }) => value.trim())));
-  const language = { compilePath, expansion: inputs.expansion, allowsChanges: false };
+  const compareVersions = await versionComparerFor(texts);
+  const language = { compilePath, compareVersions, expansion: inputs.expansion, allowsChanges: false };
   const allowsChanges = given.allowsChanges ?? false;
   const expected = planLines(inputs, given.expect, 'expect', expectLines, { ...language, allowsChanges });
   const aborting = planLines(inputs, given.abortIf, 'abort-if', abortLines, language);

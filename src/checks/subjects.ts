@@ -10,7 +10,9 @@ import type { Cursor } from './cursor.ts';
 import type { Evidence } from './evidence.ts';
 import { writeJson, type Json } from './json.ts';
 import * as kinds from './value-kinds.ts';
-import { PathFault, pathLength, type Path, type PathCompiler } from './jsonpath.ts';
+import { pathLength } from './jsonpath.ts';
+import { PathFault, type Path, type PathCompiler } from './path.ts';
+import type { VersionComparer } from './versions.ts';
 
 export type Need = 'reply' | 'body' | 'sha256';
 
@@ -20,10 +22,13 @@ export type Matches = readonly Json[] | string;
 export interface Subject {
   readonly name: string;
   readonly kind: kinds.Kind;
-  /** Every need implies `reply`. */
+  /** The word after the subject that gave it its kind, such as `version`. */
+  readonly scale?: string;
+  /** What must be kept of a reply to read the subject. Nothing is needed for a time that a port check has too. */
   readonly needs?: Need | undefined;
   /** What is found must not be printed. */
   readonly isPrivate?: boolean;
+  /** What is found differs on every probe. */
   readonly isVolatile?: boolean;
   read(evidence: Evidence): Matches | Promise<Matches>;
   /** What `count` gives, if there can be more than one. */
@@ -36,6 +41,8 @@ export interface Subject {
 
 export interface Language {
   readonly compilePath: PathCompiler;
+  /** Present if a check has the word `version`. */
+  readonly compareVersions: VersionComparer | undefined;
   readonly expansion: Expansion;
   readonly allowsChanges: boolean;
 }
@@ -156,7 +163,7 @@ function readPath(cursor: Cursor, { compilePath, expansion }: Language): Subject
   }
 }
 
-/** Left as text, a variable would quietly find nothing. */
+/** A `${NAME}` is not expanded in a subject or an extraction, where it would quietly find nothing. */
 export function refuseVariables(text: string, expansion: Expansion): void {
   if (!expansion.isIn(text)) return;
   throw new InputFault('expand-env works only in the value of an expect or abort-if check. Write this out.');
@@ -186,12 +193,12 @@ function pathMeantBy(word: string): string | undefined {
   return `$${steps.replace(/\.(?=\[|$)/g, '').replaceAll('[]', '[*]')}`;
 }
 
-/** A text body most often ends in a line break that nobody means. */
+/** Most text bodies end in a line break, which nobody writes in a check or wants in an output. */
 export function withoutFinalBreak(text: string): string {
   return text.endsWith('\n') ? text.slice(0, text.endsWith('\r\n') ? -2 : -1) : text;
 }
 
-/** The `found` of a result. The report redacts it and then cuts it far shorter. */
+/** The `found` of a result. It is long because the report must look for secrets in it before cutting it short. */
 export function shown(subject: Subject, value: Json): { found?: string } {
   if (subject.isPrivate) return {};
   return { found: (typeof value === 'number' && subject.kind.show?.(value)) || writeJson(value, 64 * KiB) };

@@ -59,7 +59,7 @@ export function readWord(typed: string, expansion: Expansion): Word {
     throw new InputFault(`The quotes do not enclose the whole value. Write it like "a b" or '"a" b'.`);
   }
   if (/^[“”„‘’]/.test(typed)) throw new InputFault('The value opens with a curly quote. Use straight ones.');
-  // Read as text, these would make an abort-if that never fires.
+  // If a second check were read as text of the first, an abort-if would never fire.
   if (ANOTHER_CHECK.test(typed)) {
     throw new InputFault(
       'The value looks like another check. Write one check a line, under "|" in YAML, join alternatives with " || ", or put quotes around text.',
@@ -94,7 +94,7 @@ export function readList(typed: string, expansion: Expansion): Word[] {
   return words;
 }
 
-/** Single quotes know no escapes. */
+/** Where the quote at `start` closes. A backslash escapes a double quote, but not a single one. */
 function endOfQuoted(text: string, start: number): number {
   return text[start] === '"' ? closingQuote(text, start) : Math.max(text.indexOf("'", start + 1), start);
 }
@@ -113,7 +113,7 @@ export function readPattern(typed: string, expansion: Expansion): RegExp {
   try {
     return new RegExp(expanded, flags.replaceAll('g', ''));
   } catch (error) {
-    // Only the reason: the message also holds the pattern, with the variables' values.
+    // Node's message also quotes the pattern, which may hold a secret variable, so only its last part is kept.
     const reason = (error as Error).message.split(': ').at(-1);
     throw new InputFault(`The pattern is not valid (${reason}). Write a JavaScript regular expression.`);
   }

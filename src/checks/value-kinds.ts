@@ -3,19 +3,26 @@ import { InputFault } from '../inputs/fault.ts';
 import { lists, parseExpectStatus } from '../inputs/statuses.ts';
 import { parseDuration, parseSize } from '../inputs/values.ts';
 import { count } from '../support/units.ts';
-import { asNumber, isNumber, sameJson, type Json, type JsonNumber } from './json.ts';
+import { asNumber, compareNumbers, isNumber, sameJson, type Json, type JsonNumber } from './json.ts';
 import type { Word } from './typed-values.ts';
+import { comparableVersion } from './versions.ts';
+
+/** A string says why the question makes no sense for this value. Then neither it nor its opposite holds. */
+export type Answer = boolean | string;
+
+/** Negative if what was found is below the check's value, zero if equal. A string says why the two have no order. */
+export type Order = number | string;
 
 export interface Kind {
   /** The only operators that make sense, if not all do. */
   readonly operators?: readonly string[];
   /** The test for being equal to `word`. */
-  equalTo(word: Word): (found: Json) => boolean;
-  /** `word` as a bound for `<` and its like. */
-  bound(word: Word): JsonNumber;
-  /** The number that a found text stands for. */
-  numberIn?(text: string): JsonNumber | undefined;
-  /** Evens out both sides before texts are compared. */
+  equalTo(word: Word): (found: Json) => Answer;
+  /** The comparison with `word`, for `<` and its like. */
+  orderTo(word: Word): (found: Json) => Order;
+  /** A note on what a found value amounts to, such as the age of a date. */
+  explain?(found: Json): string | undefined;
+  /** Brings both sides to one spelling before texts are compared. */
   fold?(text: string): string;
   /** A found number with its unit. */
   show?(amount: number): string;
@@ -30,24 +37,54 @@ export const TEXT: Kind = {
     const value = isQuoted ? undefined : (structure ?? asNumber(text) ?? keyword);
     return (found) => (typeof found === 'string' ? found === text : sameJson(found, value));
   },
-  bound({ text, isQuoted }) {
-    const number = isQuoted ? undefined : asNumber(text);
-    if (number !== undefined) return number;
-    throw new InputFault(
-      'Only numbers have an order. Write one without quotes, or use == or matches for text.',
-    );
-  },
-  numberIn: (text) => asNumber(text.trim()),
+  orderTo: (word) => numericOrder(plainNumber(word), (text) => asNumber(text.trim())),
 };
 
 export const JSON_VALUE: Kind = {
   ...TEXT,
   // A string such as "1.9" is most often a version, and as a number it would be above 1.10.
-  numberIn: (text) => (text.includes('.') ? undefined : asNumber(text)),
+  orderTo: (word) =>
+    numericOrder(plainNumber(word), (text) => (text.includes('.') ? undefined : asNumber(text))),
 };
 
-/** Faults do not repeat the value, as the parsers' own would: it may come from a secret variable. */
-function readAs<T>(word: Word, parse: (text: string) => T | undefined, advice: string): T {
+function plainNumber({ text, isQuoted }: Word): JsonNumber {
+  const number = isQuoted ? undefined : asNumber(text);
+  if (number !== undefined) return number;
+  const word = scalesFor(text).find((name) => name !== 'number');
+  const other = word
+    ? `put "${word}" before the operator, as in ${EXAMPLES[word]}`
+    : 'use == or matches for text';
+  throw new InputFault(`Only numbers have an order. Write one without quotes, or ${other}.`);
+}
+
+/** `numberIn` gives the number that a found text stands for. */
+function numericOrder(
+  bound: JsonNumber,
+  numberIn?: (text: string) => JsonNumber | undefined,
+): (found: Json) => Order {
+  return (found) => {
+    const number = typeof found === 'string' ? numberIn?.(found) : found;
+    if (isNumber(number)) return compareNumbers(number, bound);
+    const words = typeof found === 'string' ? scalesFor(found.trim()) : [];
+    if (words.length === 0) return 'it is not a number';
+    return `it is text; to compare it, put ${words.map((word) => `"${word}"`).join(' or ')} before the operator`;
+  };
+}
+
+const EXAMPLES = { version: '$.v version >= 1.9', age: '$.builtAt age < 10m' };
+
+/** The words with which this text could be put in order. */
+function scalesFor(text: string): ('number' | 'version' | 'age')[] {
+  if (/^\d{4}-\d\d-\d\d|^[a-z]{3}, \d/i.test(text)) return ['age'];
+  const isNumeral = asNumber(text) !== undefined || /^(NaN|[+-]Inf)$/.test(text);
+  return [
+    ...(isNumeral ? ['number' as const] : []),
+    ...(comparableVersion(text) ? ['version' as const] : []),
+  ];
+}
+
+/** Parses the word. The parser's own fault is replaced by `advice`, since it quotes a value that may be a secret. */
+export function readAs<T>(word: Word, parse: (text: string) => T | undefined, advice: string): T {
   try {
     const value = word.isQuoted ? undefined : parse(word.text.trim());
     if (value !== undefined) return value;
@@ -61,7 +98,7 @@ function amount(parse: (text: string) => JsonNumber | undefined, advice: string)
   const bound = (word: Word): JsonNumber => readAs(word, parse, advice);
   return {
     operators: NUMERIC,
-    bound,
+    orderTo: (word) => numericOrder(bound(word)),
     equalTo(word) {
       const wanted = bound(word);
       return (found) => isNumber(found) && sameJson(found, wanted);
@@ -116,7 +153,7 @@ function spelled(fold: (text: string) => string, shape: RegExp, advice: string):
   return {
     ...TEXT,
     fold,
-    bound: (word) => Number(read(word)),
+    orderTo: (word) => numericOrder(Number(read(word)), asNumber),
     equalTo(word) {
       const wanted = read(word);
       return (found) => typeof found === 'string' && fold(found) === wanted;
