@@ -216,3 +216,15 @@ test('a large found value keeps its first 64 KiB and not much more', async () =>
   expect(found.slice(0, 65_536)).toBe(JSON.stringify(large).slice(0, 65_536));
   expect(found.length).toBeLessThan(70_000);
 });
+
+test.each([
+  ['zstd', undefined, 'the body is compressed with zstd, which is not supported'],
+  ['gzip', 'gzip', 'the body is compressed with gzip, and was not decompressed'],
+  ['odd', 'odd', 'the body is compressed with an unknown coding, and was not decompressed'],
+  ['zstd', '', undefined],
+  ['gzip', undefined, undefined],
+])('a body in %s, of which %j is not decoded, has the note %j', async (coding, undecodedCoding, note) => {
+  const headers = [['Content-Encoding', coding]];
+  const result = await resultOf({ expect: 'body not contains x' }, { headers, undecodedCoding });
+  expect([result.passed, result.note]).toEqual([note === undefined, note]);
+});

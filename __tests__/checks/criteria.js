@@ -29,14 +29,15 @@ export function factsOf({ body = '', timing, certificate, ...reply } = {}) {
   };
 }
 
-/** Every variable of `env` is listed in expand-env. */
-export async function plan(raw, env = {}) {
+/** Every variable of `env` is listed in expand-env. `options` are the other fields of `CheckInputs`. */
+export async function plan(raw, env = {}, options = {}) {
   const inputs = inputsOf({ ...raw, 'expand-env': Object.keys(env).join() }, { env });
   return {
     criteria: await planCriteria(inputs, {
       expect: inputs.given('expect'),
       abortIf: inputs.given('abort-if'),
       extract: inputs.given('extract'),
+      ...options,
     }),
     faults: inputs.faults,
     warnings: inputs.warnings,

@@ -58,3 +58,63 @@ test.each([
 ])('%j is a fault', async (extract, advice) => {
   expect((await plan({ extract })).faults).toEqual([expect.stringContaining(advice)]);
 });
+
+test.each([
+  ['$.l[*].k list', '["x1","y2"]'],
+  ['$.l[0].k LIST', '["x1"]'],
+  ['$.l[*].gone list', '[]'],
+  ['$.id list', '[12345678901234567890]'],
+  ['$.o.q list', '[1e3]'],
+  ['$.o[?@[0]] list', '[[1e3]]'],
+  ['header set-cookie list', '["a=1","sid=42; Secure"]'],
+  ['$.l[*].k matches /(\\d)/ list', '["1","2"]'],
+  ['body matches /"k": "(\\w+)"/ list', '["x1","y2"]'],
+  ['$.gone or not yet', 'not yet'],
+  ['$.gone or ""', ''],
+  ['$.gone or "$.s"', '$.s'],
+  ['$.empty or other', ''],
+  ['$.none or other', 'null'],
+  ['header etag or none', 'none'],
+  ['$.s matches /(z)/ or none', 'none'],
+  ['$.s matches /(a)|(b/ or c)/ or none', 'a'],
+])('%s gives %s', async (subject, value) => {
+  expect((await findings({ extract: `out: ${subject}` }, reply)).extracted.get('out')).toBe(value);
+});
+
+test.each(['/yes/ or /no/', 'yes/ or /no'])('the "or" in the pattern %s is part of it', async (pattern) => {
+  const { extracted } = await findings({ extract: `a: body matches ${pattern}` }, { body: 'yes/ or /no' });
+  expect(extracted.get('a')).toBe('yes/ or /no');
+});
+
+test('a fallback stands in for an empty body, but neither it nor a list hides a page that is not JSON', async () => {
+  const raw = { extract: 'a: $.a or x\nb: $.b list' };
+  expect([...(await findings(raw, { body: '' })).extracted]).toEqual([['a', 'x']]);
+  const failed = { passed: false, note: 'the body is not JSON' };
+  expect((await findings(raw, { body: '<html>' })).results).toMatchObject([failed, failed]);
+});
+
+test('the names of lists are known before any reply', async () => {
+  const { criteria } = await plan({ extract: 'id: $.list\nids: $.a[*] list' });
+  expect(criteria).toMatchObject({ extractNames: ['id', 'ids'], listNames: ['ids'] });
+});
+
+test.each([
+  ['v: $.a or', 'A value is missing'],
+  ['v: $.a or $.b', 'not a second JSONPath'],
+  ['v: $.a list or []', 'takes no "or"'],
+  ['v: $.a list first', 'may follow the subject'],
+  ['v: .v', 'Did you mean "$.v"?'],
+  ['v: .items[].id', 'Did you mean "$.items[*].id"?'],
+  ['v: .[0].id', 'Did you mean "$[0].id"?'],
+  ['v: body.url', 'Did you mean "$.url"?'],
+])('%j is explained', async (extract, advice) => {
+  expect((await plan({ extract })).faults).toEqual([expect.stringContaining(advice)]);
+});
+
+test('a header that came only on a followed redirect is told from one that never came', async () => {
+  const raw = { expect: 'header location exists', extract: 'a: header Location\nb: header ETag' };
+  const { results } = await findings(raw, { redirectHeaders: [['Location', '/s3cret']] });
+  const advice = expect.stringContaining('follow-redirects: false');
+  expect(results.map(({ note }) => note)).toEqual([advice, advice, 'nothing is there']);
+  expect(JSON.stringify(results)).not.toContain('s3cret');
+});

@@ -3,6 +3,7 @@ import { parseJson, writeJson } from '../../src/checks/json.ts';
 import { plainPath } from '../../src/checks/jsonpath.ts';
 import { compileQuery } from '../../src/checks/full-jsonpath.ts';
 import { holds } from '../support/property.js';
+import { passes, plan } from './criteria.js';
 
 test('a plain path finds without the library what it finds with it', () => {
   const names = ['a', 'b-c', '0', 'length', '__proto__'];
@@ -55,4 +56,30 @@ test.each([
 
 test.each(['$[?@ == 01]', '$[?@ == -01]', "$[?match(@, 'a)(b')]"])('%s is refused', (path) => {
   expect(() => compileQuery(path)).toThrow(/not valid|I-Regexp/);
+});
+
+test.each([
+  '$[?@.a==1.-1]',
+  '$[?@.a==-1.-1e3]',
+  '$[?!@.a == 1]',
+  '$[?1 < @.a < 5]',
+  '$[?@.a == 1 == true]',
+  '$[?!true]',
+  '$[?!length(@.a)]',
+  '$[?@.a && count(@.*)]',
+  '$[?count(@[?!@.a == 1]) > 0]',
+])('the filter %s, which the reply could not decide, is an input fault', async (path) => {
+  const { faults } = await plan({ expect: `${path} count == 0` });
+  expect(faults).toEqual([expect.stringContaining('The JSONPath is not valid')]);
+});
+
+test.each([
+  '$.list [0] .build-id == 7',
+  "$ ['list']\t[*] ..n count == 1",
+  '$.list[?!(@.n == 2) && !@.gone] exists',
+  '$.list[?(@.n == 1) == true] exists',
+  '$.list[0].n in [1, 2]',
+  '$.list[0].n == 2 || $.list [0] .n == 1',
+])('%s holds', async (check) => {
+  expect(await passes(check, { body: { list: [{ 'build-id': 7, n: 1 }] } })).toBe(true);
 });
