@@ -45,7 +45,7 @@ test('each attempt takes the file as it is then', async () => {
   fs.writeFileSync(path, 'new');
   expect(String(await readAll(await body.open()))).toBe('new');
   fs.rmSync(path);
-  await expect(body.open()).rejects.toMatchObject({ kind: 'file', message: expect.stringContaining('"f"') });
+  await expect(body.open()).rejects.toMatchObject({ kind: 'file', problem: { label: '"f"' } });
 });
 
 function rewrite(path) {

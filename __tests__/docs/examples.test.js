@@ -14,7 +14,7 @@ const OUTPUT_USE = /\bsteps\.([\w-]+)\.outputs(?:\.|\[')([\w-]+)/g;
 async function plan(step, variables) {
   const { raw, env, cwd } = sampleOf(step.with, variables);
   const inputs = inputsOf(raw, { env, cwd });
-  const { verdict } = await planStep(inputs, { tempFolder: cwd, isLog: () => false });
+  const { verdict } = (await planStep(inputs, { tempFolder: cwd, isLog: () => false })).call;
   const unknown = Object.keys(raw).filter((name) => !isInputName(name));
   return {
     faults: [...unknown.map((name) => `${name} is no input`), ...inputs.faults, ...inputs.warnings],

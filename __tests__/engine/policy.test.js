@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { planPacing } from '../../src/engine/pacing.ts';
+import { planPacing } from '../../src/step/plan-pacing.ts';
 import { decide } from '../../src/engine/policy.ts';
 import { backpressureOf } from '../../src/engine/retry-after.ts';
 import { inputsOf } from '../support/inputs.js';

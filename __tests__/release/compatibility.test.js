@@ -42,8 +42,11 @@ const EXIT_CODES = {
   cancelled: 1,
 };
 
-const planOf = (raw) =>
-  planStep(inputsOf({ url: 'https://app.test/', ...raw }), { tempFolder: '.', isLog: () => false });
+async function planOf(raw) {
+  const inputs = inputsOf({ url: 'https://app.test/', ...raw });
+  const { call, ...step } = await planStep(inputs, { tempFolder: '.', isLog: () => false });
+  return { ...step, ...call, request: { method: call.method } };
+}
 
 test('action.yml declares every released input and output', () => {
   const action = parse(readFileSync(join(ROOT, 'action.yml'), 'utf8'));

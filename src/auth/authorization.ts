@@ -5,6 +5,7 @@ import { isOrdinary, type Secrets } from '../secrets/secrets.ts';
 import { splitLogin, type Login } from '../request/address.ts';
 import { checkHeaderValue, headerValue, type Header } from '../request/headers.ts';
 import type { Target } from '../request/targets.ts';
+import type { Authorizer } from './authorizer.ts';
 
 /** The value of an `Authorization` header, with everything secret in it masked. */
 export function basicAuthorization({ username, password }: Login, secrets: Secrets): string {
@@ -15,20 +16,21 @@ export function basicAuthorization({ username, password }: Login, secrets: Secre
   return `Basic ${encoded}`;
 }
 
-/** The `Authorization` for each target, where the inputs alone give it. */
+/** The `Authorization` for a target, where the inputs alone give it. */
 export function planAuthorization(
   inputs: Inputs,
   targets: readonly Target[],
   headers: readonly Header[],
-): Map<Target, string> {
+): (target: Target) => Authorizer | undefined {
   checkOneSource(inputs, targets, headers);
   const shared = inputs.check('bearer-token', () => bearer(inputs)) ?? basic(inputs);
-  const values = new Map<Target, string>();
-  for (const target of targets) {
-    const value = target.login ? basicAuthorization(target.login, inputs.secrets) : shared;
-    if (value) values.set(target, value);
-  }
-  return values;
+  const own = new Map(
+    targets.map(({ login }) => [login, login ? basicAuthorization(login, inputs.secrets) : shared]),
+  );
+  return ({ login }) => {
+    const value = own.get(login) ?? shared;
+    return value === undefined ? undefined : { authorize: () => value };
+  };
 }
 
 function checkOneSource(inputs: Inputs, targets: readonly Target[], headers: readonly Header[]): void {

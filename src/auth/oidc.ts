@@ -5,6 +5,12 @@ import { percentEncode } from '../request/encoding.ts';
 import { checkHeaderValue } from '../request/headers.ts';
 import { hidePath } from '../request/url-secrets.ts';
 
+declare module '../support/failure.ts' {
+  interface Problems {
+    'no-oidc-permission': object;
+  }
+}
+
 /** Where the job's OIDC token is fetched. */
 export interface OidcSource {
   readonly address: Address;
@@ -15,11 +21,7 @@ export function planOidc(inputs: Inputs): OidcSource | undefined {
   return inputs.check('oidc-audience', () => {
     const { ACTIONS_ID_TOKEN_REQUEST_URL: url, ACTIONS_ID_TOKEN_REQUEST_TOKEN: token } = inputs.env;
     if (!url || !token) {
-      inputs.obstacle = new Failure(
-        'auth',
-        'nothing was sent, because this job cannot ask for an OIDC token',
-        'Add "id-token: write" to its permissions; a pull request from a fork never gets one.',
-      );
+      inputs.obstacle = new Failure('auth', { name: 'no-oidc-permission' });
       return undefined;
     }
     inputs.secrets.mask(token);

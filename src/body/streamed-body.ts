@@ -4,6 +4,13 @@ import { MiB } from '../support/units.ts';
 import type { Body, Payload } from './body.ts';
 import { describeFile, openFile, statRegularFile, type LocalFile } from './local-file.ts';
 
+declare module '../support/failure.ts' {
+  interface Problems {
+    'file-changed': { label: string };
+    'file-unreadable': { label: string; reason: string };
+  }
+}
+
 const CHUNK_BYTES = MiB;
 
 /** A file as one attempt found it. */
@@ -113,16 +120,11 @@ function checkUnchanged(file: Snapshot, now: BigIntStats): void {
 }
 
 function changed({ label }: LocalFile): Failure {
-  return new Failure(
-    'file',
-    `the file ${label} changed while it was being sent`,
-    'The request was not completed. Finish writing the file first, or send a copy of it.',
-  );
+  return new Failure('file', { name: 'file-changed', label });
 }
 
 function reading<T>({ label }: LocalFile, operation: Promise<T>): Promise<T> {
   return operation.catch((error: unknown) => {
-    const advice = 'Keep the file in place until the step ends.';
-    throw new Failure('file', `the file ${label} cannot be read: ${fileProblem(error)}`, advice);
+    throw new Failure('file', { name: 'file-unreadable', label, reason: fileProblem(error) });
   });
 }

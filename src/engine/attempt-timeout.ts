@@ -1,7 +1,13 @@
 import { after, now, scope, type Scope } from '../support/clock.ts';
 import { Failure } from '../support/failure.ts';
-import type { Trace } from '../transport/trace.ts';
-import { formatDuration, SECOND } from '../support/units.ts';
+import type { Stage, Trace } from '../transport/trace.ts';
+import { SECOND } from '../support/units.ts';
+
+declare module '../support/failure.ts' {
+  interface Problems {
+    'attempt-timeout': { ms: number; stage: Stage; isOnProgress: boolean };
+  }
+}
 
 /** The limit of one attempt: on all of it, or on each stretch without progress. */
 export interface AttemptLimit {
@@ -12,22 +18,20 @@ export interface AttemptLimit {
 const PROGRESS_EVERY = 5 * SECOND;
 
 /** The scope of one attempt. It enforces `limit`, and calls `onProgress` now and then while a body is moving. */
-export function watch(
+export function limitAttempt(
   parent: AbortSignal,
   { ms, isOnProgress }: AttemptLimit,
   trace: Trace,
   onProgress: () => void,
 ): Scope {
-  const attempt = scope(parent, isOnProgress ? Infinity : ms, () => {
-    const message = `timeout (${formatDuration(ms)}) ran out while ${trace.stage}`;
-    return new Failure('timeout', message, 'If the receiver is just slow, raise timeout.');
-  });
+  const timedOut = (): Failure =>
+    new Failure('timeout', { name: 'attempt-timeout', ms, stage: trace.stage, isOnProgress });
+  const attempt = scope(parent, isOnProgress ? Infinity : ms, timedOut);
   let callOff = (): void => {};
   const checkProgress = (): void => {
     const left = trace.lastProgress + ms - now();
-    if (left > 0) return void (callOff = after(left, checkProgress));
-    const message = `there was no progress for ${formatDuration(ms)} while ${trace.stage}`;
-    attempt.abort(new Failure('timeout', message, 'If the receiver is just slow, set timeout.'));
+    if (left > 0) callOff = after(left, checkProgress);
+    else attempt.abort(timedOut());
   };
   if (isOnProgress) checkProgress();
   const isMoving = (): boolean => trace.transfer.done > 0 && trace.stage !== 'preparing the request';

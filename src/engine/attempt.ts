@@ -1,24 +1,21 @@
 import type { Findings, ReplyFacts } from '../checks/criteria.ts';
-import { now } from '../support/clock.ts';
-import { asFailure, Failure } from '../support/failure.ts';
-import type { Plan } from '../step/plan-step.ts';
-import { LARGEST_CHECKED } from '../reply/destinations.ts';
 import { BodyStore } from '../reply/body-store.ts';
+import { LARGEST_CHECKED } from '../reply/destinations.ts';
 import { decodeBody } from '../reply/text.ts';
 import { hrefOf, originOf } from '../request/address.ts';
-import { credentialsIn } from '../request/headers.ts';
+import { credentialsIn, type Header } from '../request/headers.ts';
 import { isAnotherHost, type Hop } from '../request/redirects.ts';
-import { connect } from '../transport/connect.ts';
-import type { ReplyHead } from '../transport/http/http1.ts';
+import { now } from '../support/clock.ts';
+import { asFailure, Failure } from '../support/failure.ts';
+import type { ReplyHead } from '../transport/protocol.ts';
 import { Trace, type Timing } from '../transport/trace.ts';
-import { AuthFailure } from './auth-failure.ts';
+import { limitAttempt } from './attempt-timeout.ts';
+import type { Call, Shared } from './call.ts';
 import type { Delivery } from './delivery.ts';
-import { Journey, type Leg } from './request-chain.ts';
 import type { Observation } from './policy.ts';
+import { RequestChain, type SentRequest } from './request-chain.ts';
 import { backpressureOf } from './retry-after.ts';
-import type { TokenSource } from '../step/tokens.ts';
 import { judge, type Answer } from './verdict.ts';
-import { watch } from './attempt-timeout.ts';
 
 export interface Reply extends ReplyHead {
   readonly hop: Hop;
@@ -28,7 +25,7 @@ export interface Reply extends ReplyHead {
 
 export interface Attempt extends Observation {
   readonly failure: Failure | undefined;
-  readonly legs: readonly Leg[];
+  readonly requests: readonly SentRequest[];
   /** To the last request. */
   readonly reply: Reply | undefined;
   readonly isBodyWhole: boolean;
@@ -38,10 +35,9 @@ export interface Attempt extends Observation {
   readonly strayedTo: string | undefined;
 }
 
-export interface AttemptContext {
-  readonly plan: Plan;
+export interface AttemptContext extends Shared {
+  readonly call: Call;
   readonly signal: AbortSignal;
-  readonly tokens: TokenSource | undefined;
   readonly onProgress: (trace: Trace) => void;
 }
 
@@ -49,54 +45,48 @@ const NO_FINDINGS: Findings = { results: [], extracted: new Map() };
 
 /** One try at a target, judged. It never throws. The caller discards the reply's body when it is done with it. */
 export async function runAttempt(delivery: Delivery, start: Hop, context: AttemptContext): Promise<Attempt> {
-  const { plan, signal, tokens } = context;
+  const { call, network, signal } = context;
+  const { verdict, replies } = call;
   const begun = now();
   const trace = new Trace();
-  const limit = watch(signal, plan.attemptLimit, trace, () => context.onProgress(trace));
-  const call = { network: plan.network, trace, signal: limit.signal };
-  const journey = new Journey(plan, delivery, call, tokens);
+  const limit = limitAttempt(signal, call.attemptLimit, trace, () => context.onProgress(trace));
+  // Without a jar, cookies last only through the redirects of one request.
+  if (!context.jar && !start.isFollowUp) delivery.cookies = undefined;
+  const chain = new RequestChain(call, delivery, { network, trace, signal: limit.signal });
   let body: BodyStore | undefined;
   let failure: Failure | undefined;
   try {
-    if (start.address.scheme === 'tcp') {
-      (await connect(call, start.address, false)).socket.destroy();
-    } else {
-      body = new BodyStore(
-        plan.replies,
-        plan.replies.destinations.get(delivery.target),
-        plan.verdict.criteria,
-      );
-      await journey.run(start, body).finally(() => body?.end());
-    }
+    body = new BodyStore(replies, replies.destinations.get(delivery.target), verdict.criteria);
+    await chain.run(start, body).finally(() => body?.end());
   } catch (error) {
     failure = asFailure(error);
   }
   limit.end();
   trace.mark('total');
 
-  const { legs } = journey;
-  const leg = legs.at(-1);
-  const reply = leg?.head && body && { ...leg.head, hop: leg.hop, location: leg.location, body };
+  const { requests } = chain;
+  const last = requests.at(-1);
+  const reply = last?.head && body && { ...last.head, hop: last.hop, location: last.location, body };
   if (!reply) body?.discard();
   const { timing } = trace;
-  const strayedTo = reply && strayOrigin(plan, delivery, reply);
+  const strayedTo = reply && strayOrigin(call, delivery, reply);
   const isBodyWhole = !failure;
   let findings = NO_FINDINGS;
   try {
     if (!failure) {
       const facts = { timing, certificate: reply?.certificate, reply: reply && factsOf(reply) };
-      findings = (await plan.verdict.criteria?.evaluate(facts, signal)) ?? findings;
-      failure = judge(plan.verdict, leg && answerOf(plan, delivery, leg), findings);
+      findings = (await verdict.criteria?.evaluate(facts, signal)) ?? findings;
+      failure = judge(verdict, last && answerOf(context, delivery, last), findings);
     }
   } catch (error) {
     failure = asFailure(error);
   }
-  if (strayedTo && plan.pacing.mode === 'gate' && !plan.verdict.criteria?.hasExpect)
-    failure ??= loginWall(strayedTo);
+  if (strayedTo && call.pacing.mode === 'gate' && !verdict.criteria?.hasExpect)
+    failure ??= new Failure('redirect', { name: 'other-host', origin: strayedTo });
 
   return {
     failure,
-    legs,
+    requests,
     reply,
     isBodyWhole,
     findings,
@@ -107,8 +97,8 @@ export async function runAttempt(delivery: Delivery, start: Hop, context: Attemp
     backpressure: backpressureOf(reply?.headers ?? [], Date.now()),
     method: delivery.start?.method,
     isSent: trace.isSent,
-    wasAnswered: journey.wasAnswered,
-    isAuthTransient: failure instanceof AuthFailure && failure.isTransient,
+    wasAnswered: chain.wasAnswered,
+    isAuthTransient: failure?.problem.name === 'no-token' && failure.problem.isTransient,
     elapsed: now() - begun,
   };
 }
@@ -127,39 +117,30 @@ function factsOf({ status, headers, hop, body }: Reply): ReplyFacts {
 }
 
 function answerOf(
-  plan: Plan,
-  { target }: Delivery,
-  { hop, head, location, sentHeaders, signatures }: Leg,
-): Answer {
-  const { request } = plan;
-  const isSent = signatures.length > 0 || sentHeaders.some((header) => credentialsIn(header).some(Boolean));
-  const wereGiven =
-    request.authorization.has(target) ||
-    request.oidc ||
-    request.headers.some((header) => credentialsIn(header).some(Boolean));
-  const hasIdentity = hop.isTrusted && plan.network.trust.settings.identity;
-  return {
-    status: head?.status ?? 0,
-    method: hop.method,
-    hasLocation: location !== undefined,
-    followsRedirects: plan.redirects.follows,
-    credentials: isSent || hasIdentity ? 'sent' : wereGiven ? 'dropped' : 'none',
-  };
+  { call, network }: AttemptContext,
+  { request }: Delivery,
+  sent: SentRequest,
+): Answer | undefined {
+  const hasCredentials = (headers: readonly Header[]): boolean =>
+    headers.some((header) => credentialsIn(header).some(Boolean));
+  const wereSent =
+    sent.signatures.length > 0 ||
+    hasCredentials(sent.headers) ||
+    (sent.withIdentity && network.trust.settings.identity);
+  const wereGiven = request.authorizer || hasCredentials(request.headers);
+  return (
+    sent.head && {
+      status: sent.head.status,
+      method: sent.hop.method,
+      hasLocation: sent.location !== undefined,
+      followsRedirects: call.redirects.follows,
+      credentials: wereSent ? 'sent' : wereGiven ? 'dropped' : 'none',
+    }
+  );
 }
 
-function strayOrigin({ redirects, verdict }: Plan, { target }: Delivery, { hop }: Reply): string | undefined {
+function strayOrigin({ redirects, verdict }: Call, { target }: Delivery, { hop }: Reply): string | undefined {
   const hasStrayed =
     !verdict.criteria?.identifiesPage && isAnotherHost(redirects, target.address, hop.address);
   return hasStrayed ? originOf(hop.address) : undefined;
-}
-
-export const STRAY_ADVICE =
-  'Add an expect that only the real page meets, or add that origin to trusted-origins.';
-
-function loginWall(origin: string): Failure {
-  return new Failure(
-    'redirect',
-    `was redirected to a page on another host, ${origin}, which may be a login wall`,
-    STRAY_ADVICE,
-  );
 }

@@ -1,7 +1,7 @@
 /** Runs at most `count` pieces of work at once, first come, first served. */
-export type Slots = <T>(work: () => Promise<T>) => Promise<T>;
+export type Limiter = <T>(work: () => Promise<T>) => Promise<T>;
 
-export function slots(count: number): Slots {
+export function limiter(count: number): Limiter {
   let free = count;
   const waiting: (() => void)[] = [];
   return async (work) => {

@@ -1,8 +1,32 @@
 import type { ErrorKind } from '../support/failure.ts';
 import { isAmong, lists, type RetryOn, type RetryWord } from '../inputs/statuses.ts';
 import { MINUTE, SECOND } from '../support/units.ts';
-import { isIdempotent, type Gate, type Pacing, type Retrying } from './pacing.ts';
+import { isIdempotent } from '../request/methods.ts';
 import type { Backpressure } from './retry-after.ts';
+
+interface Repeating {
+  readonly retryOn: RetryOn | undefined;
+  readonly hasIdempotencyKey: boolean;
+  /** For the whole call; Infinity if there is none. */
+  readonly limit: number;
+}
+
+export interface Retrying extends Repeating {
+  readonly mode: 'retry';
+  readonly retries: number;
+  readonly delay: number;
+  readonly backoff: number;
+  readonly maxDelay: number;
+}
+
+export interface Gate extends Repeating {
+  readonly mode: 'gate';
+  readonly interval: number;
+  readonly successes: number;
+}
+
+/** When to try again: the settings of one of the two policies. */
+export type Pacing = Retrying | Gate;
 
 /** What the policy knows of an attempt. */
 export interface Observation {
@@ -54,7 +78,7 @@ function judgedStatus({ kind, status }: Observation): number {
 }
 
 /** The receiver cannot have acted, and another try may go better. */
-export function isSafe(last: Observation): boolean {
+function isSafe(last: Observation): boolean {
   if (last.wasAnswered) return false;
   if (last.kind === 'auth') return last.isAuthTransient;
   if (!last.isSent) return ['dns', 'connect', 'proxy', 'timeout', 'network'].includes(last.kind ?? '');

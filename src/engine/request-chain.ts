@@ -1,22 +1,23 @@
-import { Failure } from '../support/failure.ts';
-import type { Plan } from '../step/plan-step.ts';
+import type { Body, Payload } from '../body/body.ts';
 import type { BodyStore } from '../reply/body-store.ts';
-import type { Payload } from '../body/body.ts';
-import { composeRequest } from './compose-request.ts';
 import { headerValue, type Header } from '../request/headers.ts';
-import { locationOf, nextHop, onlyReads, wayToFollow, type Hop } from '../request/redirects.ts';
-import type { Call } from '../transport/connect.ts';
-import { exchange, type Exchange, type ReplyHead } from '../transport/http/http1.ts';
+import { onlyReads } from '../request/methods.ts';
+import { locationOf, nextHop, wayToFollow, type Hop } from '../request/redirects.ts';
+import { Failure } from '../support/failure.ts';
 import { KiB, MiB } from '../support/units.ts';
+import { exchange } from '../transport/exchange.ts';
+import type { ExchangeContext, IncomingReply, ReplyHead } from '../transport/protocol.ts';
+import type { Call } from './call.ts';
+import { composeRequest } from './compose-request.ts';
 import type { Delivery } from './delivery.ts';
-import type { TokenSource } from '../step/tokens.ts';
 
 /** One request of an attempt, and the head of its reply if one came. */
-export interface Leg {
+export interface SentRequest {
   readonly hop: Hop;
-  readonly sentHeaders: readonly Header[];
+  readonly headers: readonly Header[];
   readonly signatures: readonly string[];
-  readonly hasBody: boolean;
+  readonly body: Body | undefined;
+  readonly withIdentity: boolean;
   head?: ReplyHead;
   location?: string | undefined;
 }
@@ -26,7 +27,7 @@ const SMALL_UPLOAD = 16 * KiB;
 const LONGEST_REDIRECT_PAGE = 16 * MiB;
 
 /** Closing on a page that is unread resets the connection, which drops what the system has not yet sent of the upload. */
-async function finishUpload(reply: Exchange, payload: Payload | undefined): Promise<void> {
+async function finishUpload(reply: IncomingReply, payload: Payload | undefined): Promise<void> {
   await reply.uploaded();
   if (!payload || payload.length <= SMALL_UPLOAD) return;
   let size = 0;
@@ -38,88 +39,91 @@ async function finishUpload(reply: Exchange, payload: Payload | undefined): Prom
 }
 
 /** The requests of one attempt, through its redirects to the last reply. What it records holds if it throws, too. */
-export class Journey {
-  readonly legs: Leg[] = [];
+export class RequestChain {
+  readonly requests: SentRequest[] = [];
   /** A request was answered by a redirect that may have meant success, and another attempt would repeat it. */
   wasAnswered = false;
-  readonly #plan: Plan;
-  readonly #delivery: Delivery;
   readonly #call: Call;
-  readonly #tokens: TokenSource | undefined;
+  readonly #delivery: Delivery;
+  readonly #context: ExchangeContext;
 
-  constructor(plan: Plan, delivery: Delivery, call: Call, tokens: TokenSource | undefined) {
-    this.#plan = plan;
-    this.#delivery = delivery;
+  constructor(call: Call, delivery: Delivery, context: ExchangeContext) {
     this.#call = call;
-    this.#tokens = tokens;
+    this.#delivery = delivery;
+    this.#context = context;
   }
 
   async run(start: Hop, body: BodyStore): Promise<void> {
-    if (!this.#plan.jar && !start.isFollowUp) this.#delivery.cookies = undefined;
     for (let hop: Hop | undefined = start; hop;) hop = await this.#visit(hop, body);
   }
 
   /** Returns the next hop, if the reply is a redirect to follow. */
-  async #visit(hop: Hop, body: BodyStore): Promise<Hop | undefined> {
-    const { request: plan, redirects, verdict } = this.#plan;
+  async #visit(hop: Hop, store: BodyStore): Promise<Hop | undefined> {
+    const { redirects, verdict } = this.#call;
     const delivery = this.#delivery;
-    const { trace, signal } = this.#call;
+    const { authorizer, signer } = delivery.request;
+    const { trace, signal } = this.#context;
     trace.isSent = false;
-    trace.enter(this.#tokens && hop.isTrusted ? 'fetching the OIDC token' : 'preparing the request');
-    const token = hop.isTrusted ? await this.#tokens?.(signal) : undefined;
+    const body = hop.isFollowUp ? undefined : delivery.request.body;
+    const payload = await body?.open();
+    trace.enter(authorizer?.stage ?? 'preparing the request');
+    const authorization = hop.isTrusted
+      ? await authorizer?.authorize({ ...hop, payload }, signal)
+      : undefined;
     trace.enter('preparing the request');
-    const payload = hop.isFollowUp ? undefined : await plan.body?.open();
-    const request = await composeRequest(plan, hop, {
-      authorization: token ?? plan.authorization.get(delivery.target),
-      deliveryId: delivery.id,
-      cookies: delivery.cookies?.headerFor(hop.address),
-      payload: payload && plan.signer ? this.#watched(payload) : payload,
-    });
-    const leg: Leg = {
+    const request = await composeRequest(
+      delivery,
       hop,
-      sentHeaders: request.headers,
-      signatures: request.signatures,
-      hasBody: Boolean(payload),
-    };
-    this.legs.push(leg);
+      authorization,
+      payload && signer ? this.#watched(payload) : payload,
+    );
+    const { headers, signatures, withIdentity } = request;
+    const sent: SentRequest = { hop, headers, signatures, withIdentity, body };
+    this.requests.push(sent);
 
-    const way = await exchange(this.#call, { ...request, payload }, hop.isTrusted, async (reply) => {
-      const { status, headers } = (leg.head = reply.head);
-      leg.location = locationOf(headers, hop.address);
+    let way: 'resend' | 'get' | undefined;
+    await exchange(this.#context, { ...request, payload }, async (reply) => {
+      const { status, headers } = (sent.head = reply.head);
+      sent.location = locationOf(headers, hop.address);
       delivery.cookies?.accept(hop.address, headers);
-      const way =
-        leg.location && !verdict.asksFor(status) ? wayToFollow(redirects, hop.method, status) : undefined;
+      if (sent.location && !verdict.asksFor(status)) way = wayToFollow(redirects, hop.method, status);
       if (way === 'get') await finishUpload(reply, payload);
-      if (!way) await this.#receive(reply, hop, body);
-      return way;
+      if (!way) await this.#receive(reply, hop, store);
     });
-    if (!way || !leg.head || !leg.location) return undefined;
+    return way && this.#follow(sent, way);
+  }
 
-    if (!delivery.cookies && headerValue(leg.head.headers, 'set-cookie')) {
+  async #follow(
+    { hop, head, location = '', body, signatures }: SentRequest,
+    way: 'resend' | 'get',
+  ): Promise<Hop> {
+    const delivery = this.#delivery;
+    if (head && !delivery.cookies && headerValue(head.headers, 'set-cookie')) {
       delivery.cookies = new (await import('../transport/cookies/cookies.ts')).Cookies();
-      delivery.cookies.accept(hop.address, leg.head.headers);
+      delivery.cookies.accept(hop.address, head.headers);
     }
-    const carriesPayload = leg.hasBody || leg.signatures.length > 0;
+    const carriesPayload = body !== undefined || signatures.length > 0;
     const endsDelivery = way === 'get' && !hop.isFollowUp && (carriesPayload || !onlyReads(hop.method));
     // From here on the request itself is never sent again, even if the redirect is refused.
     if (endsDelivery) delivery.start = undefined;
-    const next = nextHop(redirects, {
-      start: delivery.target.address,
+    const start = delivery.target.address;
+    const next = nextHop(this.#call.redirects, {
+      start,
       from: hop,
-      location: leg.location,
+      location,
       way,
       carriesPayload,
       endsDelivery,
     });
     if (endsDelivery) delivery.start = next;
-    this.wasAnswered = !next.isFollowUp && (this.wasAnswered || [302, 303].includes(leg.head.status));
+    this.wasAnswered = !next.isFollowUp && (this.wasAnswered || head?.status === 302 || head?.status === 303);
     return next;
   }
 
-  async #receive(reply: Exchange, { method }: Hop, body: BodyStore): Promise<void> {
+  async #receive(reply: IncomingReply, { method }: Hop, body: BodyStore): Promise<void> {
     const { status, headers } = reply.head;
     // An upload that is refused need not end, and the refusal may be cut short by the reset that follows it.
-    const isRefusal = status >= 400 || this.#plan.verdict.statusFails(status);
+    const isRefusal = status >= 400 || this.#call.verdict.statusFails(status);
     const isEarly = reply.isUploading();
     const hasBody = method !== 'HEAD' && status !== 304 && status !== 204;
     if (hasBody && !headerValue(headers, 'content-encoding'))
@@ -129,7 +133,7 @@ export class Journey {
     } catch (error) {
       if (
         !isEarly ||
-        !this.#plan.verdict.statusFails(status) ||
+        !this.#call.verdict.statusFails(status) ||
         (error instanceof Failure && error.kind !== 'network')
       )
         throw error;
@@ -139,7 +143,7 @@ export class Journey {
 
   /** Signing a large file takes a while: it counts as progress, and a limit can cut it. */
   #watched(payload: Payload): Payload {
-    const { trace, signal } = this.#call;
+    const { trace, signal } = this.#context;
     return {
       length: payload.length,
       async *chunks() {

@@ -1,65 +1,63 @@
 import { setMaxListeners } from 'node:events';
-import { now, scope } from '../support/clock.ts';
+import { now, scope, type Scope } from '../support/clock.ts';
 import { Failure } from '../support/failure.ts';
-import type { Plan } from '../step/plan-step.ts';
-import type { Secrets } from '../secrets/secrets.ts';
-import { formatDuration } from '../support/units.ts';
-import { deliver, type Observer, type TargetResult } from './loop.ts';
-import { slots } from './concurrency.ts';
+import type { Call, Deadline, Shared } from './call.ts';
+import { limiter } from './concurrency.ts';
+import { isBystander } from './ending.ts';
+import { runTarget, type Observer, type TargetResult } from './loop.ts';
+
+declare module '../support/failure.ts' {
+  interface Problems {
+    deadline: Deadline;
+    /** The target with this number failed in a way that ends the whole call. */
+    halted: { number: number };
+  }
+}
 
 export interface Outcome {
+  readonly call: Call;
+  readonly deadline: Deadline;
   /** In input order. */
   readonly results: readonly TargetResult[];
   /** The one that the outputs describe: the first that failed, else the first. */
   readonly headline: TargetResult | undefined;
 }
 
-export interface RunContext {
-  readonly observer: Observer;
-  readonly secrets: Secrets;
-  readonly started: number;
-  /** Aborted with a `Failure` of kind `cancelled`. */
-  readonly cancellation: AbortSignal;
+export interface CallContext extends Shared {
+  readonly observer?: Observer;
+  readonly deadline: Deadline;
+  /** Ends the call. Its reason is a `Failure`. */
+  readonly signal: AbortSignal;
+}
+
+export function until(deadline: Deadline, parent: AbortSignal): Scope {
+  return scope(parent, deadline.at - now(), () => new Failure('timeout', { name: 'deadline', ...deadline }));
 }
 
 /** Tries every target. The caller discards the bodies of the results when it has reported them. */
-export async function runTargets(
-  plan: Plan,
-  { observer, secrets, started, cancellation }: RunContext,
-): Promise<Outcome> {
-  const { mode, limit } = plan.pacing;
-  const { oidc } = plan.request;
-  const tokens = oidc && (await import('../step/tokens.ts')).tokenSource(oidc, plan.network, secrets);
-  const step = scope(cancellation, started + limit - now(), () => {
-    const input = mode === 'gate' ? 'wait' : 'total-timeout';
-    return new Failure(
-      'timeout',
-      `${input} (${formatDuration(limit)}) ran out before a whole reply came`,
-      `If the receiver is just slow, raise ${input}.`,
-    );
-  });
-  const halt = scope(step.signal);
-  setMaxListeners(Infinity, step.signal, halt.signal);
+export async function runCall(call: Call, context: CallContext): Promise<Outcome> {
+  const { observer, deadline } = context;
+  const inTime = until(deadline, context.signal);
+  const halt = scope(inTime.signal);
+  setMaxListeners(Infinity, inTime.signal, halt.signal);
   const run = {
-    plan,
+    ...context,
+    call,
     observer,
-    started,
-    tokens,
-    signal: step.signal,
+    started: now(),
+    signal: inTime.signal,
     halt: halt.signal,
-    slots: slots(plan.concurrency),
+    inTurn: limiter(call.concurrency),
   };
   const results = await Promise.all(
-    plan.targets.map(async (target) => {
-      const result = await deliver(run, target);
-      if (result.ending?.failure.kind === 'aborted') {
-        halt.abort(
-          new Failure('aborted', `was not tried again, because abort-if held for target ${target.number}`),
-        );
-      }
+    call.targets.map(async (target) => {
+      const result = await runTarget(run, target);
+      if (result.ending?.failure.kind === 'aborted')
+        halt.abort(new Failure('aborted', { name: 'halted', number: target.number }));
       return result;
     }),
   );
-  step.end();
-  return { results, headline: results.find(({ ending }) => ending && !ending.isBystander) ?? results[0] };
+  inTime.end();
+  const headline = results.find(({ ending }) => ending && !isBystander(ending)) ?? results[0];
+  return { call, deadline, results, headline };
 }

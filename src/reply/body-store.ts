@@ -3,9 +3,16 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { Failure, fileProblem } from '../support/failure.ts';
 import { dropped } from '../support/early-collection.ts';
-import { formatSize, MiB } from '../support/units.ts';
-import { Draft } from './temporary-file.ts';
+import { MiB } from '../support/units.ts';
+import { TemporaryFile } from './temporary-file.ts';
 import { LARGEST_OUTPUT, type Destination, type ReplyPlan } from './destinations.ts';
+
+declare module '../support/failure.ts' {
+  interface Problems {
+    'body-too-large': { bytes: number };
+    'saved-body-unreadable': { reason: string };
+  }
+}
 
 // A body that drips in tiny pieces costs far more memory than its size.
 const MOST_CHUNKS_IN_MEMORY = 4096;
@@ -23,21 +30,20 @@ export class BodyStore {
   readonly #hash: Hash | undefined;
   readonly #keepsAll: boolean;
   #chunks: Buffer[] = [];
-  #draft: Draft | undefined;
+  #file: TemporaryFile | undefined;
 
-  /** The draft of an `output-file` is opened here, so that a folder that cannot be written is found before sending. */
+  /** The temporary file of an `output-file` is opened here, so that a folder that cannot be written is found before sending. */
   constructor(plan: ReplyPlan, destination: Destination | undefined, needs: StoreNeeds | undefined) {
     this.#plan = plan;
     this.#destination = destination;
     this.#hash = needs?.needsSha256 ? createHash('sha256') : undefined;
     this.#keepsAll = destination?.kind !== 'nothing' || Boolean(needs?.needsBody);
-    if (destination?.kind === 'file') this.#draft = Draft.beside(destination.path, 'output-file');
+    if (destination?.kind === 'file') this.#file = TemporaryFile.beside(destination.path, 'output-file');
   }
 
   checkSize(size: number): void {
     if (size <= this.#plan.largest) return;
-    const message = `the reply's body is larger than max-response-size (${formatSize(this.#plan.largest)})`;
-    throw new Failure('too-large', message, 'Raise max-response-size, or set it to none.');
+    throw new Failure('too-large', { name: 'body-too-large', bytes: this.#plan.largest });
   }
 
   write(chunk: Buffer): void {
@@ -48,13 +54,13 @@ export class BodyStore {
     dropped(chunk.length);
     if (isPastUse) return;
     if (this.size > this.#plan.largestInMemory || this.#chunks.length > MOST_CHUNKS_IN_MEMORY) this.#toFile();
-    if (this.#draft) this.#draft.write(chunk);
+    if (this.#file) this.#file.write(chunk);
     else this.#chunks.push(chunk);
   }
 
   /** Frees the file's descriptor: a thousand targets may each hold a body. */
   end(): void {
-    this.#draft?.close();
+    this.#file?.close();
   }
 
   sha256(): string | undefined {
@@ -63,21 +69,17 @@ export class BodyStore {
 
   /** Up to `length` bytes from `start` on. */
   read(length: number, start = 0): Buffer {
-    if (!this.#draft) {
+    if (!this.#file) {
       if (this.#chunks.length !== 1) this.#chunks = [Buffer.concat(this.#chunks)];
       return this.#chunks[0]?.subarray(start, start + length) ?? Buffer.alloc(0);
     }
     const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(length, this.size - start)));
     let descriptor: number | undefined;
     try {
-      descriptor = fs.openSync(this.#draft.path, 'r');
+      descriptor = fs.openSync(this.#file.path, 'r');
       return bytes.subarray(0, fs.readSync(descriptor, bytes, 0, bytes.length, start));
     } catch (error) {
-      throw new Failure(
-        'file',
-        `the saved body cannot be read back: ${fileProblem(error)}`,
-        'Check that nothing else removes files there.',
-      );
+      throw new Failure('file', { name: 'saved-body-unreadable', reason: fileProblem(error) });
     } finally {
       if (descriptor !== undefined) fs.closeSync(descriptor);
     }
@@ -96,24 +98,24 @@ export class BodyStore {
       await (await import('./device-writer.ts')).writeToDevice(this.#destination.path, this.pieces(), signal);
     }
     if (this.#destination && this.#destination.kind !== 'file') return this.#destination.path;
-    const draft = this.#toFile();
-    draft.commit();
-    return this.#destination?.path ?? draft.path;
+    const file = this.#toFile();
+    file.commit();
+    return this.#destination?.path ?? file.path;
   }
 
   /** Removes what was not saved. */
   discard(): void {
-    this.#draft?.discard();
+    this.#file?.discard();
     this.#chunks = [];
   }
 
-  #toFile(): Draft {
-    this.#draft ??= Draft.beside(
+  #toFile(): TemporaryFile {
+    this.#file ??= TemporaryFile.beside(
       join(this.#plan.tempFolder, `hookline-${randomUUID()}.body`),
       "the body's temporary file",
       0o600,
     );
-    if (this.#chunks.length > 0) this.#draft.write(Buffer.concat(this.#chunks.splice(0)));
-    return this.#draft;
+    if (this.#chunks.length > 0) this.#file.write(Buffer.concat(this.#chunks.splice(0)));
+    return this.#file;
   }
 }

@@ -1,8 +1,14 @@
 import fs from 'node:fs';
 import { now, pause } from '../support/clock.ts';
 import { errorCode, Failure } from '../support/failure.ts';
-import { formatDuration, SECOND } from '../support/units.ts';
+import { SECOND } from '../support/units.ts';
 import { writeFailure } from './temporary-file.ts';
+
+declare module '../support/failure.ts' {
+  interface Problems {
+    'pipe-unread': { ms: number };
+  }
+}
 
 const LONGEST_STALL = 30 * SECOND;
 
@@ -21,11 +27,7 @@ export async function writeToDevice(
         if (!['EAGAIN', 'ENXIO'].includes(errorCode(error))) throw writeFailure('output-file', error);
       }
     }
-    throw new Failure(
-      'timeout',
-      `nothing read from the pipe in output-file for ${formatDuration(LONGEST_STALL)}`,
-      'Start its reader first.',
-    );
+    throw new Failure('timeout', { name: 'pipe-unread', ms: LONGEST_STALL });
   }
 
   const descriptor = await whenReady(() =>

@@ -3,13 +3,15 @@ import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { errorCode, Failure, fileProblem } from '../support/failure.ts';
 
+declare module '../support/failure.ts' {
+  interface Problems {
+    'file-unwritable': { subject: string; reason: string };
+  }
+}
+
 export function writeFailure(subject: string, error: unknown): Failure {
   if (error instanceof Failure) return error;
-  return new Failure(
-    'file',
-    `${subject} cannot be written: ${fileProblem(error)}`,
-    'Check the path, its permissions and the free space.',
-  );
+  return new Failure('file', { name: 'file-unwritable', subject, reason: fileProblem(error) });
 }
 
 function guarded<T>(subject: string, act: () => T): T {
@@ -50,7 +52,7 @@ function behindLinks(path: string): string {
  * A file that is written under a temporary name, so that no half file is ever seen and the old one is never harmed.
  * Writes are synchronous: a regular file does not stall, and it leaves no write in flight when an attempt is cut.
  */
-export class Draft {
+export class TemporaryFile {
   path: string;
   readonly #destination: string;
   readonly #subject: string;
@@ -58,14 +60,14 @@ export class Draft {
   #isCommitted = false;
 
   /** Without `mode`, the file keeps that of the one it replaces. A link is followed, not replaced. */
-  static beside(destination: string, subject: string, mode?: number): Draft {
+  static beside(destination: string, subject: string, mode?: number): TemporaryFile {
     return guarded(subject, () => {
       const old = fs.statSync(destination, { throwIfNoEntry: false });
       if (old?.isDirectory()) throw new Error('it is a folder; end the path with / to save into it');
-      const draft = new Draft(behindLinks(destination), subject, mode ?? old?.mode);
+      const file = new TemporaryFile(behindLinks(destination), subject, mode ?? old?.mode);
       // The mode given to open() passes through the umask. Some file systems have no modes.
-      if (old && mode === undefined) tolerated(() => fs.chmodSync(draft.path, old.mode & 0o777));
-      return draft;
+      if (old && mode === undefined) tolerated(() => fs.chmodSync(file.path, old.mode & 0o777));
+      return file;
     });
   }
 

@@ -1,13 +1,14 @@
 import { now } from '../support/clock.ts';
 import type { AttemptEvent, Observer } from '../engine/loop.ts';
-import type { Plan } from '../step/plan-step.ts';
+import type { Call } from '../engine/call.ts';
+import { isHttp } from '../request/address.ts';
 import type { Target } from '../request/targets.ts';
 import type { Trace } from '../transport/trace.ts';
 import { count, formatDuration, formatSize, SECOND } from '../support/units.ts';
 import type { Log } from './log.ts';
 import { declareSecrets } from './reply-secrets.ts';
-import { LONGEST_VERBOSE_BODY, printLeg } from './verbose-log.ts';
-import type { Wording } from './wording.ts';
+import { LONGEST_VERBOSE_BODY, printExchange } from './verbose-log.ts';
+import type { Reporter, Wording } from './wording.ts';
 
 const HEARTBEAT = 30 * SECOND;
 // A service that flaps, or reports its uptime, changes its answer on every probe. Past these the heartbeat tells of it.
@@ -25,23 +26,25 @@ function gist({ attempt, streak }: AttemptEvent, withValues: boolean): string {
   const checks = failed.map(({ source, found, volatile }) =>
     withValues && !volatile ? source + found : source,
   );
-  return [attempt.status, attempt.failure?.message, streak > 0, ...checks].join('\n');
+  return [attempt.status, JSON.stringify(attempt.failure?.problem), streak > 0, ...checks].join('\n');
 }
 
 /** The log while the step runs: a line an attempt, or for a gate a line a change and a heartbeat. */
-export class Narrator implements Observer {
-  readonly #plan: Plan;
+export class AttemptLog implements Observer {
+  readonly #call: Call;
   readonly #log: Log;
   readonly #wording: Wording;
+  readonly #masked: readonly string[];
   readonly #started = now();
   readonly #waiting = new Map<Target, Waiting>();
   readonly #heartbeat: NodeJS.Timeout | undefined;
 
-  constructor(plan: Plan, log: Log, wording: Wording) {
-    this.#plan = plan;
+  constructor(call: Call, { log, wording, masked }: Reporter) {
+    this.#call = call;
     this.#log = log;
     this.#wording = wording;
-    if (plan.pacing.mode === 'gate') this.#heartbeat = setInterval(() => this.#beat(), HEARTBEAT);
+    this.#masked = masked;
+    if (call.pacing.mode === 'gate') this.#heartbeat = setInterval(() => this.#beat(), HEARTBEAT);
   }
 
   end(): void {
@@ -49,12 +52,12 @@ export class Narrator implements Observer {
   }
 
   attempted(event: AttemptEvent): void {
-    if (this.#plan.pacing.mode === 'gate' && !this.#isNews(event)) return;
+    if (this.#call.pacing.mode === 'gate' && !this.#isNews(event)) return;
     const { target, attempt } = event;
     const log = this.#log;
-    declareSecrets(attempt, this.#plan.masked, log.redactor);
+    declareSecrets(attempt, this.#masked, log.redactor);
     if (log.level === 'verbose') {
-      for (const leg of attempt.legs) printLeg(log, leg, this.#plan.request.body);
+      if (isHttp(target.address)) for (const request of attempt.requests) printExchange(log, request);
       const excerpt = attempt.reply && this.#wording.excerpt(attempt.reply, LONGEST_VERBOSE_BODY);
       if (excerpt) log.quote(`\n${excerpt}`, '<', LONGEST_VERBOSE_BODY);
     }
@@ -82,20 +85,20 @@ export class Narrator implements Observer {
   }
 
   #lead({ number, attempt, target }: AttemptEvent): string {
-    const { pacing, request } = this.#plan;
+    const { pacing, method } = this.#call;
     const most = pacing.mode === 'retry' && pacing.retries !== Infinity ? `/${pacing.retries + 1}` : '';
     const place =
       pacing.mode === 'gate'
         ? `Probe ${number} at ${formatDuration(now() - this.#started)}`
         : `Attempt ${number}${most}`;
-    const [first] = attempt.legs;
+    const [first] = attempt.requests;
     if (first?.hop.redirects) return `${place}: ${first.hop.method} redirect ${first.hop.redirects} of `;
-    return target.address.scheme === 'tcp' ? `${place}: ` : `${place}: ${request.method} `;
+    return isHttp(target.address) ? `${place}: ${method} ` : `${place}: `;
   }
 
   #describe({ attempt, decision, streak }: AttemptEvent): string {
-    const { pacing } = this.#plan;
-    const hops = attempt.legs
+    const { pacing } = this.#call;
+    const hops = attempt.requests
       .slice(0, -1)
       .map(({ head, hop }) => `${head?.status} to redirect ${hop.redirects + 1}, `);
     const what = `- ${hops.join('')}${this.#wording.happened(attempt)} (${formatDuration(attempt.elapsed)})`;
@@ -109,12 +112,12 @@ export class Narrator implements Observer {
   }
 
   #beat(): void {
-    const { pacing, targets, masked } = this.#plan;
+    const { pacing, targets } = this.#call;
     const time = `Still waiting after ${formatDuration(now() - this.#started)} of ${formatDuration(pacing.limit)}`;
     const [first] = this.#waiting.values();
     if (!first) return this.#log.say('line', `${time}.`);
     const { attempt, target, number } = first.event;
-    declareSecrets(attempt, masked, this.#log.redactor);
+    declareSecrets(attempt, this.#masked, this.#log.redactor);
     const lead =
       targets.length > 1 ? `${time} for ${count(this.#waiting.size, 'target')}, such as ` : `${time}: `;
     this.#log.say('line', `- ${this.#wording.happened(attempt)} (probe ${number})`, { lead, target });

@@ -1,5 +1,6 @@
 import { newDelivery } from '../engine/delivery.ts';
-import type { Plan } from '../step/plan-step.ts';
+import type { Call, Shared } from '../engine/call.ts';
+import { isHttp } from '../request/address.ts';
 import { composeRequest } from '../engine/compose-request.ts';
 import { credentialsIn } from '../request/headers.ts';
 import { firstHop } from '../request/redirects.ts';
@@ -9,24 +10,26 @@ import { HIDDEN } from '../secrets/redactor.ts';
 import { printRequest } from './verbose-log.ts';
 
 /** Prints every target, and the whole request for the first that takes one. */
-export async function printDryRun(plan: Plan, log: Log): Promise<void> {
-  const { request, targets, jar } = plan;
+export async function printDryRun(call: Call, shared: Shared, log: Log): Promise<void> {
+  const { method, targets } = call;
   log.level = 'normal';
   for (const target of targets) {
     const [, query] = target.address.path.split('?', 2);
-    const lead = target.address.scheme === 'tcp' ? 'Would connect to ' : `Would send ${request.method} `;
+    const lead = isHttp(target.address) ? `Would send ${method} ` : 'Would connect to ';
     log.say('line', query ? `(${count(query.split('&').length, 'query parameter')})` : '', { lead, target });
   }
-  const target = targets.find(({ address }) => address.scheme !== 'tcp');
+  const target = targets.find(({ address }) => isHttp(address));
   if (target) {
-    const { headers, signatures } = await composeRequest(request, firstHop(request.method, target.address), {
-      authorization: request.oidc ? `Bearer ${HIDDEN}` : request.authorization.get(target),
-      deliveryId: newDelivery(plan, target).id,
-      cookies: jar?.cookies.headerFor(target.address),
-      payload: await request.body?.open(),
-    });
+    const delivery = newDelivery(call, shared, target);
+    const { authorizer, body } = delivery.request;
+    const [hop, payload] = [firstHop(method, target.address), await body?.open()];
+    // A dry run fetches no token.
+    const authorization = authorizer?.stage
+      ? `Bearer ${HIDDEN}`
+      : await authorizer?.authorize({ ...hop, payload }, AbortSignal.abort());
+    const { headers, signatures } = await composeRequest(delivery, hop, authorization, payload);
     for (const secret of [...signatures, ...headers.flatMap(credentialsIn)]) log.redactor.mask(secret);
-    printRequest(log, headers, request.body);
+    printRequest(log, headers, body);
   }
   log.say('notice', 'Dry run: the inputs are valid, and nothing was sent.');
 }

@@ -1,27 +1,25 @@
-import { STRAY_ADVICE, type Reply } from '../engine/attempt.ts';
+import type { Reply } from '../engine/attempt.ts';
 import type { TargetResult } from '../engine/loop.ts';
 import type { Outcome } from '../engine/run-call.ts';
-import type { Plan } from '../step/plan-step.ts';
+import type { Call } from '../engine/call.ts';
+import { isHttp } from '../request/address.ts';
+import type { Failure } from '../support/failure.ts';
+import { explain } from './problems/explain.ts';
 import { LARGEST_OUTPUT } from '../reply/destinations.ts';
 import { decodeBody } from '../reply/text.ts';
 import { count, formatSize, KiB } from '../support/units.ts';
 import type { Log } from './log.ts';
 import type { Report } from './outputs.ts';
 import { declareSecrets, stringsIn } from './reply-secrets.ts';
-import type { Wording } from './wording.ts';
+import type { Reporter } from './wording.ts';
 
 export const LONGEST_EXCERPT = 4 * KiB;
 const MOST_TARGETS_LISTED = 20;
 
-export interface Closing {
-  readonly plan: Plan;
-  readonly log: Log;
-  readonly wording: Wording;
-}
-
 /** The headline's body as the outputs give it: as text if it can be, else in a file. */
 export async function bodyOutputs(
-  { plan, log }: Closing,
+  { log, masked }: Reporter,
+  call: Call,
   headline: TargetResult,
   signal: AbortSignal,
 ): Promise<Pick<Report, 'text' | 'file'>> {
@@ -32,11 +30,11 @@ export async function bodyOutputs(
   const { body } = reply;
   const decoded = body.size <= LARGEST_OUTPUT ? decodeBody(body.read(body.size), reply.headers) : undefined;
   if (decoded && !decoded.isBinary) {
-    if (plan.masked.includes('body'))
+    if (masked.includes('body'))
       for (const secret of stringsIn(decoded.text)) log.redactor.maskForJob(secret);
     return { text: decoded.text, file };
   }
-  const saved = plan.replies.destinations.has(target) ? file : await body.save(signal);
+  const saved = call.replies.destinations.has(target) ? file : await body.save(signal);
   if (saved) {
     const why = decoded ? 'binary' : `over ${formatSize(LARGEST_OUTPUT)}`;
     log.say(
@@ -49,16 +47,16 @@ export async function bodyOutputs(
 
 /** Prints how the targets ended: the warnings, the one error and the reply behind it. Returns that error. */
 export function printEnd(
-  closing: Closing,
-  { results, headline }: Outcome,
+  { log, wording, masked }: Reporter,
+  outcome: Outcome,
   showsBody: boolean,
 ): Report['error'] {
-  const { plan, log, wording } = closing;
+  const { call, results, headline } = outcome;
   const failed = results.filter(({ ending }) => ending);
-  for (const { last } of results) if (last) declareSecrets(last, plan.masked, log.redactor);
+  for (const { last } of results) if (last) declareSecrets(last, masked, log.redactor);
   const stray = results.find(({ last, ending, file }) => last?.strayedTo && !ending && !file);
   if (stray) {
-    const text = `was redirected to a page on another host, ${stray.last?.strayedTo}, which may be a login wall. ${STRAY_ADVICE}`;
+    const text = explain({ name: 'other-host', origin: stray.last?.strayedTo ?? '' }).join('. ');
     log.say('warning', text, { lead: 'The request to ', target: stray.target });
   }
   const printReply = (reply: Reply | undefined): void => {
@@ -74,17 +72,25 @@ export function printEnd(
 
   const others = failed.filter((result) => result !== headline);
   for (const result of others.slice(0, MOST_TARGETS_LISTED)) {
-    log.say('line', `- ${wording.error(result)}`, { lead: 'Also failed: ', target: result.target });
+    log.say('line', `- ${wording.error(outcome, result)}`, { lead: 'Also failed: ', target: result.target });
   }
   if (others.length > MOST_TARGETS_LISTED)
     log.say('line', `Also failed: ${count(others.length - MOST_TARGETS_LISTED, 'more target')}.`);
   const { target, ending, last } = headline;
   const tally = results.length > 1 ? `${failed.length} of ${results.length} targets failed. ` : '';
-  const action = target.address.scheme === 'tcp' ? 'Connecting to' : plan.request.method;
-  const error = wording.error(headline);
+  const action = isHttp(target.address) ? call.method : 'Connecting to';
+  const error = wording.error(outcome, headline);
   log.say('error', `failed: ${error}`, { lead: `${tally}${action} `, target });
   printReply(last?.reply);
   // Nothing masks an output that is posted to a chat, so this one names the target by its place.
   const subject = results.length > 1 ? `${tally}Target ${target.number}` : 'The request';
   return { kind: ending.failure.kind, message: log.clean(`${subject} failed: ${error}`) };
+}
+
+/** For a failure of the step as a whole, not of one target. */
+export function printStepFailure(log: Log, { kind, problem }: Failure): Report['error'] {
+  const [what, advice] = explain(problem);
+  const text = `${what.charAt(0).toUpperCase()}${what.slice(1)}.${advice.includes('\n') ? '\n' : ' '}${advice}`;
+  log.sayError(text);
+  return { kind, message: log.clean(text) };
 }

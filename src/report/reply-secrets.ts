@@ -12,18 +12,18 @@ const SHORTEST_FROM_SERVER = 8;
  * so that a long gate does not gather a signature and a cookie for every probe.
  */
 export function declareSecrets(
-  { legs, findings, isBodyWhole }: Attempt,
+  { requests, findings, isBodyWhole }: Attempt,
   masked: readonly string[],
   redactor: Redactor,
 ): void {
   const { fromServer } = redactor;
-  for (const { sentHeaders, signatures, head, location } of legs) {
+  for (const { headers, signatures, head, location } of requests) {
     const received = (head?.headers ?? [])
       .flatMap(credentialsIn)
       .filter((value) => value.length >= SHORTEST_FROM_SERVER);
     for (const signature of signatures) redactor.mask(signature);
     // The user's own are known by now, so what is new among those sent is a cookie.
-    for (const secret of [...sentHeaders.flatMap(credentialsIn), ...received]) fromServer.mask(secret);
+    for (const secret of [...headers.flatMap(credentialsIn), ...received]) fromServer.mask(secret);
     const address = location ? addressOfLocation(location) : undefined;
     if (address) hidePath(address, fromServer);
     if (location && address?.path !== '/') fromServer.hide(location);

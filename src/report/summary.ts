@@ -93,7 +93,10 @@ function targetRow(
   // One URL is likely a secret hook and tells nothing new. One that escaping would change is no longer masked.
   const url = results.length > 1 ? log.urlOf(target) : undefined;
   const name = url && escape(url) === url ? code(url) : '';
-  const own = ending && last?.failure === ending.failure ? wording.happened(last) : ending?.failure.message;
+  const own =
+    ending && last?.failure === ending.failure
+      ? wording.happened(last)
+      : ending && wording.what(ending.failure);
   const detail = results.length > 1 && own ? ` ${code(log.clean(own, 160))}` : '';
   const time = results.length > 1 ? `<code>${bar(0, elapsed, slowest, 10)}</code>&nbsp;` : '';
   const cells = (withName: string, withDetail: string): string =>

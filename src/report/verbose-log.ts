@@ -1,11 +1,11 @@
-import type { Leg } from '../engine/request-chain.ts';
-import { statusName } from '../engine/verdict.ts';
+import type { SentRequest } from '../engine/request-chain.ts';
 import type { Body } from '../body/body.ts';
 import type { Header } from '../request/headers.ts';
 import { isCredentialName } from '../secrets/secrets.ts';
 import { KiB } from '../support/units.ts';
 import type { Log } from './log.ts';
 import { HIDDEN } from '../secrets/redactor.ts';
+import { statusName } from './status-advice.ts';
 
 export const LONGEST_VERBOSE_BODY = 16 * KiB;
 
@@ -25,9 +25,9 @@ export function printRequest(log: Log, headers: readonly Header[], body: Body | 
 }
 
 /** One request and the head of its reply. */
-export function printLeg(log: Log, { hop, sentHeaders, hasBody, head }: Leg, body: Body | undefined): void {
+export function printExchange(log: Log, { hop, headers, body, head }: SentRequest): void {
   log.quote(hop.redirects === 0 ? hop.method : `${hop.method} (redirect ${hop.redirects})`, '>');
-  printRequest(log, sentHeaders, hasBody ? body : undefined);
+  printRequest(log, headers, body);
   if (head)
     log.quote([statusName(head.status), ...head.headers.map(shown)].join('\n'), '<', LONGEST_VERBOSE_BODY);
 }

@@ -1,13 +1,26 @@
 import type { CheckResult } from '../checks/criteria.ts';
 import type { Attempt, Reply } from '../engine/attempt.ts';
 import type { TargetResult } from '../engine/loop.ts';
-import { statusName } from '../engine/verdict.ts';
+import type { Outcome } from '../engine/run-call.ts';
 import { decodeBody } from '../reply/text.ts';
 import { headerValue } from '../request/headers.ts';
 import { formatSize, KiB } from '../support/units.ts';
 import type { Redactor } from '../secrets/redactor.ts';
+import type { Failure } from '../support/failure.ts';
+import { endingNotes } from './ending-notes.ts';
+import type { Log } from './log.ts';
+import { explain } from './problems/explain.ts';
+import { statusName } from './status-advice.ts';
 
 const MOST_CHECKS_IN_A_LINE = 50;
+
+/** What every part of the report needs. */
+export interface Reporter {
+  readonly log: Log;
+  readonly wording: Wording;
+  /** From `mask`: `body` and names of `extract`, in lower case. */
+  readonly masked: readonly string[];
+}
 
 /** Puts attempts into words. Whatever is cut here is redacted first. */
 export class Wording {
@@ -26,6 +39,10 @@ export class Wording {
     return value && note ? `${value} (${note})` : value || (note ?? 'something else');
   }
 
+  what({ problem }: Failure): string {
+    return explain(problem)[0];
+  }
+
   #check(result: CheckResult): string {
     const lead = { expect: 'expected', 'abort-if': 'abort-if', extract: 'could not extract' }[result.input];
     const source = `${lead} ${this.#redactor.redact(result.source, 300)}`;
@@ -42,17 +59,27 @@ export class Wording {
     const failed = findings.results.filter((result) => !result.passed && isTold(result));
     const checks = failed.slice(0, MOST_CHECKS_IN_A_LINE).map((result) => this.#check(result));
     if (failed.length > checks.length) checks.push(`${failed.length - checks.length} more checks failed`);
-    return [failure.message, ...checks].join('; ');
+    return [this.what(failure), ...checks].join('; ');
   }
 
   /** Why a target failed, why there was no further attempt, and what to do. */
-  error({ ending, last }: TargetResult): string {
+  error(outcome: Outcome, result: TargetResult): string {
+    const { ending, last } = result;
     if (!ending) return '';
-    const { failure, notes } = ending;
+    const { failure } = ending;
+    const [what, advice] = explain(failure.problem);
+    // Advice on the status is beside the point where abort-if held, or where only a check failed on an ordinary reply.
+    const isAdvised = failure.kind !== 'aborted' && (failure.kind !== 'expect' || (last?.status ?? 0) >= 300);
     const isOwn = failure === last?.failure;
     const before = !isOwn && last?.failure ? [`The last attempt: ${this.happened(last)}.`] : [];
     const hint = isOwn && last.reply ? this.#hint(last.reply) : '';
-    return [`${isOwn ? this.happened(last) : failure.message}.`, hint, ...before, failure.advice, ...notes]
+    return [
+      `${isOwn ? this.happened(last) : what}.`,
+      hint,
+      ...before,
+      isAdvised ? advice : '',
+      ...endingNotes(outcome, result),
+    ]
       .filter(Boolean)
       .join(' ');
   }

@@ -18,6 +18,15 @@ export interface Login {
   readonly password: string;
 }
 
+export function isHttp({ scheme }: Address): boolean {
+  return scheme === 'http' || scheme === 'https';
+}
+
+/** Whether headers and tokens go to this address. A check of a port or a database sends none. */
+export function takesHeaders(address: Address): boolean {
+  return isHttp(address);
+}
+
 export function originOf(address: Address): string {
   return `${address.scheme}://${address.host}`;
 }

@@ -1,9 +1,23 @@
-import { Failure } from '../support/failure.ts';
+import { Failure, type Problems } from '../support/failure.ts';
 import { InputFault, parseEach } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
-import { count } from '../support/units.ts';
-import { hrefOf, originOf, parseUrl, type Address } from './address.ts';
+import { hrefOf, isHttp, originOf, parseUrl, type Address } from './address.ts';
 import { headerValues, type Header } from './headers.ts';
+import { onlyReads } from './methods.ts';
+
+declare module '../support/failure.ts' {
+  interface Problems {
+    'redirect-refused': {
+      why: 'too-many' | 'invalid' | 'downgrade' | 'other-origin';
+      /** Which redirect of the attempt it was, from 1. */
+      number: number;
+      /** The request itself had been answered before. */
+      isFollowUp: boolean;
+      from: Address;
+      to: Address | undefined;
+    };
+  }
+}
 
 export interface RedirectRules {
   readonly follows: boolean;
@@ -27,7 +41,7 @@ export interface Hop {
 export function planRedirects(inputs: Inputs): RedirectRules {
   const readOrigin = (text: string, index: number): Address => {
     const { address, login } = parseUrl(text, `Entry ${index + 1}`);
-    if (address.path === '/' && address.scheme !== 'tcp' && !login) return address;
+    if (address.path === '/' && isHttp(address) && !login) return address;
     throw new InputFault(
       `Entry ${index + 1} is not an origin. Write only scheme, host and port, like https://example.com.`,
     );
@@ -59,14 +73,10 @@ export function locationOf(headers: readonly Header[], base: Address): string | 
 export function addressOfLocation(location: string): Address | undefined {
   try {
     const { address } = parseUrl(location, 'The location');
-    return address.scheme === 'tcp' ? undefined : address;
+    return isHttp(address) ? address : undefined;
   } catch {
     return undefined;
   }
-}
-
-export function onlyReads(method: string): boolean {
-  return method === 'GET' || method === 'HEAD';
 }
 
 /** How a reply with this status and a `Location` is followed, if it is: with the same request, or with a GET. */
@@ -115,33 +125,22 @@ export function nextHop(
 ): Hop {
   const redirects = from.redirects + 1;
   const isFollowUp = from.isFollowUp || endsDelivery;
-  // Whoever reads only "failed" would run the job again, and deploy twice.
-  const caution = isFollowUp ? 'The request itself was answered and may have been acted on. ' : '';
-  const refusal = (problem: string, advice: string): Failure =>
-    new Failure('redirect', `redirect ${redirects} ${problem}`, caution + advice);
-  if (redirects > rules.most) {
-    throw refusal(
-      `is past the limit of ${count(rules.most, 'redirect')}`,
-      'Look for a redirect loop, or raise max-redirects.',
-    );
-  }
   const address = addressOfLocation(location);
-  if (!address)
-    throw refusal('does not lead to a valid http or https URL', "Check the server's Location header.");
-  if (from.address.scheme === 'https' && address.scheme === 'http') {
-    throw refusal(
-      'leads from https to http, which is refused',
-      'Use the final https URL. A server behind a proxy may be missing X-Forwarded-Proto.',
-    );
-  }
+  const refusal = (why: Problems['redirect-refused']['why']): Failure =>
+    new Failure('redirect', {
+      name: 'redirect-refused',
+      why,
+      number: redirects,
+      isFollowUp,
+      from: start,
+      to: address,
+    });
+  if (redirects > rules.most) throw refusal('too-many');
+  if (!address) throw refusal('invalid');
+  if (from.address.scheme === 'https' && address.scheme === 'http') throw refusal('downgrade');
   const isHome = isSameOrigin(start, address);
   const isTrusted = from.isTrusted && (isHome || isListed(rules, address));
-  if (!isTrusted && carriesPayload && way === 'resend') {
-    throw refusal(
-      `leads to another origin, ${originOf(address)}, and a request with a body or a signature is not sent on`,
-      'If that origin is yours, use its URL or add it to trusted-origins. If it is a login page, the request lacks credentials.',
-    );
-  }
+  if (!isTrusted && carriesPayload && way === 'resend') throw refusal('other-origin');
   const method = way === 'get' && from.method !== 'HEAD' ? 'GET' : from.method;
   return { method, address, redirects, isTrusted, hasLeftOrigin: !isHome, isFollowUp };
 }

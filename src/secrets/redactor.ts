@@ -1,8 +1,8 @@
 import { unicodeEscape } from '../support/escapes.ts';
 import { isCredentialName, isOrdinary, type Secrets } from './secrets.ts';
 import { KiB } from '../support/units.ts';
-import { Needles, SHORTEST_SECRET, type Span } from './secret-index.ts';
-import { viewsOf } from './unescape.ts';
+import { SecretIndex, SHORTEST_SECRET, type Span } from './secret-index.ts';
+import { unescapedForms } from './unescape.ts';
 
 export const HIDDEN = '***';
 
@@ -41,8 +41,8 @@ export class Redactor implements Secrets {
   };
   readonly #fromServers = new Set<string>();
   #room = MOST_FROM_SERVERS;
-  readonly #masked = new Needles();
-  readonly #hidden = new Needles();
+  readonly #masked = new SecretIndex();
+  readonly #hidden = new SecretIndex();
   readonly #registered = new Set<string>();
   readonly #addMask: (value: string) => void;
 
@@ -104,13 +104,11 @@ function linesOf(value: string): string[] {
     .filter((line) => line.length >= SHORTEST_SECRET && !LABEL.test(line));
 }
 
-function spansIn(text: string, sets: readonly Needles[]): Span[] {
-  const inUse = sets.filter((needles) => !needles.isEmpty);
+function spansIn(text: string, sets: readonly SecretIndex[]): Span[] {
+  const inUse = sets.filter((index) => !index.isEmpty);
   if (inUse.length === 0) return [];
-  return viewsOf(text).flatMap(({ text: decoded, origin }) =>
-    inUse
-      .flatMap((needles) => needles.findIn(decoded))
-      .map(([start, end]): Span => [origin(start), origin(end)]),
+  return unescapedForms(text).flatMap(({ text: decoded, origin }) =>
+    inUse.flatMap((index) => index.findIn(decoded)).map(([start, end]): Span => [origin(start), origin(end)]),
   );
 }
 

@@ -38,7 +38,7 @@ function encodedForms(secret: string): string[] {
 }
 
 /** A set of secrets that is searched in one pass over a text, however many and however long they are. */
-export class Needles {
+export class SecretIndex {
   readonly #secrets = new Set<string>();
   readonly #pieces = new Map<string, number>();
   /** The lengths to try where a form opens that is shorter than a piece. */

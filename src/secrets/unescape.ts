@@ -1,5 +1,5 @@
 /** A text with some of its escapes undone. */
-export interface View {
+export interface Unescaped {
   readonly text: string;
   /** For an offset in `text`, the offset in the original. */
   readonly origin: (offset: number) => number;
@@ -28,31 +28,31 @@ const ESCAPES: readonly (readonly [RegExp, (match: string) => string])[] = [
 
 const DEEPEST = 3;
 
-function unescaped(view: View, [pattern, decode]: (typeof ESCAPES)[number]): View | undefined {
-  if (view.text.search(pattern) < 0) return undefined;
+function unescaped(form: Unescaped, [pattern, decode]: (typeof ESCAPES)[number]): Unescaped | undefined {
+  if (form.text.search(pattern) < 0) return undefined;
   const offsets: number[] = [];
   let done = 0;
   const copyUpTo = (end: number): void => {
     while (done < end) offsets.push(done++);
   };
-  const text = view.text.replace(pattern, (match: string, ...rest: unknown[]) => {
+  const text = form.text.replace(pattern, (match: string, ...rest: unknown[]) => {
     copyUpTo(rest.at(-2) as number);
     const decoded = decode(match);
     offsets.push(...Array<number>(decoded.length).fill(done));
     done += match.length;
     return decoded;
   });
-  copyUpTo(view.text.length + 1);
-  return { text, origin: (offset) => view.origin(offsets[offset] ?? view.text.length) };
+  copyUpTo(form.text.length + 1);
+  return { text, origin: (offset) => form.origin(offsets[offset] ?? form.text.length) };
 }
 
 /** The text itself, and as it reads with percent, backslash and HTML escapes undone, in every order. */
-export function viewsOf(text: string): View[] {
-  const views = new Map<string, View>([[text, { text, origin: (offset) => offset }]]);
-  let level = [...views.values()];
+export function unescapedForms(text: string): Unescaped[] {
+  const forms = new Map<string, Unescaped>([[text, { text, origin: (offset) => offset }]]);
+  let level = [...forms.values()];
   for (let depth = 0; depth < DEEPEST && level.length > 0; depth++) {
-    const next = level.flatMap((view) => ESCAPES.flatMap((escape) => unescaped(view, escape) ?? []));
-    level = next.filter((view) => !views.has(view.text) && views.set(view.text, view));
+    const next = level.flatMap((form) => ESCAPES.flatMap((escape) => unescaped(form, escape) ?? []));
+    level = next.filter((form) => !forms.has(form.text) && forms.set(form.text, form));
   }
-  return [...views.values()];
+  return [...forms.values()];
 }

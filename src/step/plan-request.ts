@@ -1,41 +1,42 @@
-import { InputFault } from '../inputs/fault.ts';
-import type { Inputs } from '../inputs/inputs.ts';
 import { planAuthorization } from '../auth/authorization.ts';
+import { planSigner } from '../auth/sign/plan-signer.ts';
 import type { Body } from '../body/body.ts';
 import { planBody } from '../body/plan-body.ts';
+import type { Call, RequestPlan } from '../engine/call.ts';
+import { InputFault } from '../inputs/fault.ts';
+import type { Inputs } from '../inputs/inputs.ts';
+import { isHttp, takesHeaders } from '../request/address.ts';
 import { checkHeaderValue, headerValue, headerValues, planHeaders, type Header } from '../request/headers.ts';
-import type { OidcSource } from '../auth/oidc.ts';
-import { planSigner } from '../auth/sign/plan-signer.ts';
-import type { Signer } from '../auth/sign/signer.ts';
 import type { Target } from '../request/targets.ts';
+import type { Network } from '../transport/network.ts';
 
-/** What is sent, to every target alike. */
-export interface RequestPlan {
-  readonly method: string;
-  /** The user's own. */
-  readonly headers: readonly Header[];
-  readonly body: Body | undefined;
-  readonly authorization: ReadonlyMap<Target, string>;
-  readonly oidc: OidcSource | undefined;
-  readonly signer: Signer | undefined;
-  /** `auto` stands for a new UUID for each target. */
-  readonly idempotencyKey: string | undefined;
-}
-
-export async function planRequest(inputs: Inputs, targets: readonly Target[]): Promise<RequestPlan> {
+/** What is sent to the targets of `url`. */
+export async function planRequest(
+  inputs: Inputs,
+  targets: readonly Target[],
+  network: Network,
+): Promise<Pick<Call, 'method' | 'requestTo'>> {
   const headers = planHeaders(inputs, inputs.given('headers'));
-  const authorization = planAuthorization(inputs, targets, headers);
+  const authorizerFor = planAuthorization(inputs, targets, headers);
   const body = await planBody(inputs, headers);
-  const addresses = targets.map((target) => target.address).filter((address) => address.scheme !== 'tcp');
+  const addresses = targets.map((target) => target.address).filter(isHttp);
   const signer = await planSigner(inputs, { headers, addresses });
-  const oidc = inputs.has('oidc-audience') ? (await import('../auth/oidc.ts')).planOidc(inputs) : undefined;
+  const tokens = inputs.has('oidc-audience')
+    ? (await import('./tokens.ts')).planTokens(inputs, network)
+    : undefined;
   const hasBody = inputs.has('body') || inputs.has('body-file') || inputs.has('files');
   const method = inputs.get('method') ?? (hasBody || signer?.purpose === 'webhook' ? 'POST' : 'GET');
   if (method === 'HEAD' && hasBody)
     inputs.fault('method', 'HEAD cannot carry a body. Remove the body, or use another method.');
   await inputs.checkAsync('headers', () => checkFraming(headers, body));
   const idempotencyKey = inputs.check('idempotency-key', () => readIdempotencyKey(inputs, headers));
-  return { method, headers, body, authorization, oidc, signer, idempotencyKey };
+  const requestTo = (target: Target): RequestPlan => ({
+    headers: [],
+    withIdentity: true,
+    ...(takesHeaders(target.address) && { headers, authorizer: tokens ?? authorizerFor(target) }),
+    ...(isHttp(target.address) && { body, signer, idempotencyKey }),
+  });
+  return { method, requestTo };
 }
 
 function readIdempotencyKey(inputs: Inputs, headers: readonly Header[]): string | undefined {

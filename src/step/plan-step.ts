@@ -1,95 +1,75 @@
-import { planPacing, type Pacing } from '../engine/pacing.ts';
-import { planVerdict, type Verdict } from '../engine/verdict.ts';
-import type { AttemptLimit } from '../engine/attempt-timeout.ts';
-import { planReplies, type ReplyPlan, type ReplySurroundings } from '../reply/destinations.ts';
-import { planRequest, type RequestPlan } from './plan-request.ts';
-import { planRedirects, type RedirectRules } from '../request/redirects.ts';
-import { planTargets, type Target } from '../request/targets.ts';
-import type { Jar } from '../transport/cookies/cookie-jar.ts';
-import { planNetwork, type Network } from '../transport/network.ts';
-import { SECOND } from '../support/units.ts';
+import type { Call, Shared } from '../engine/call.ts';
+import type { Verdict } from '../engine/verdict.ts';
 import type { Inputs } from '../inputs/inputs.ts';
-import { INPUT_GROUPS, type InputName } from '../inputs/table.ts';
+import { planReplies, type ReplySurroundings } from '../reply/destinations.ts';
+import { planRedirects } from '../request/redirects.ts';
+import { planTargets, type Target } from '../request/targets.ts';
+import { SECOND } from '../support/units.ts';
+import { planNetwork, type Network } from '../transport/network.ts';
+import { planPacing } from './plan-pacing.ts';
+import { planRequest } from './plan-request.ts';
+import { planVerdict } from './plan-verdict.ts';
+import { checkServiceTargets } from './service-targets.ts';
 
 /** Everything a step will do, parsed and checked. It may be used only if `inputs.faults` is empty. */
-export interface Plan {
-  readonly targets: readonly Target[];
-  readonly request: RequestPlan;
-  readonly redirects: RedirectRules;
-  readonly network: Network;
-  readonly jar: Jar | undefined;
-  readonly replies: ReplyPlan;
-  readonly verdict: Verdict;
-  readonly pacing: Pacing;
-  readonly attemptLimit: AttemptLimit;
-  readonly concurrency: number;
+export interface StepPlan extends Shared {
+  /** The request to `url`. */
+  readonly call: Call;
   readonly isDryRun: boolean;
   /** From `mask`: `body` and names of `extract`, in lower case. */
   readonly masked: readonly string[];
 }
 
-export async function planStep(inputs: Inputs, surroundings: ReplySurroundings): Promise<Plan> {
+export async function planStep(inputs: Inputs, surroundings: ReplySurroundings): Promise<StepPlan> {
   const targets = planTargets(inputs);
-  const request = await planRequest(inputs, targets);
-  const pacing = planPacing(inputs, request.method);
-  const verdict = await planVerdict(inputs);
-  const addresses = targets.map((target) => target.address);
-  checkPortTargets(inputs, targets, verdict);
-  if (request.method === 'HEAD' && verdict.criteria?.needsBody)
-    inputs.fault('method', 'The reply to a HEAD has no body for a check or extract to read. Use GET.');
-  const movesFile = Boolean(request.body?.fromFile) || inputs.has('output-file');
+  const network = await planNetwork(
+    inputs,
+    targets.map((target) => target.address),
+  );
+  const call = await planCall(inputs, targets, network, surroundings);
   return {
-    targets,
-    request,
-    pacing,
-    verdict,
-    redirects: planRedirects(inputs),
-    network: await planNetwork(inputs, addresses),
+    call,
+    network,
     jar: inputs.has('cookie-jar')
       ? (await import('../transport/cookies/cookie-jar.ts')).planJar(inputs)
       : undefined,
+    isDryRun: inputs.get('dry-run') ?? false,
+    masked: readMasked(inputs, call.verdict),
+  };
+}
+
+async function planCall(
+  inputs: Inputs,
+  targets: readonly Target[],
+  network: Network,
+  surroundings: ReplySurroundings,
+): Promise<Call> {
+  const { method, requestTo } = await planRequest(inputs, targets, network);
+  const pacing = planPacing(inputs, method);
+  inputs.excludes('fail-on-status', ['expect-status'], 'Keep one of them.');
+  const verdict = await planVerdict(
+    inputs,
+    { expect: inputs.given('expect'), abortIf: inputs.given('abort-if'), extract: inputs.given('extract') },
+    { expected: inputs.get('expect-status'), failing: inputs.get('fail-on-status') },
+  );
+  checkServiceTargets(inputs, targets, verdict);
+  if (method === 'HEAD' && verdict.criteria?.needsBody)
+    inputs.fault('method', 'The reply to a HEAD has no body for a check or extract to read. Use GET.');
+  const movesFile = inputs.has('body-file') || inputs.has('files') || inputs.has('output-file');
+  return {
+    targets,
+    method,
+    requestTo,
+    pacing,
+    verdict,
+    redirects: planRedirects(inputs),
     replies: planReplies(inputs, targets, surroundings),
     attemptLimit: {
       ms: inputs.get('timeout') ?? (pacing.mode === 'gate' ? 10 : 30) * SECOND,
       isOnProgress: movesFile && !inputs.has('timeout') && pacing.mode === 'retry',
     },
     concurrency: inputs.get('concurrency') ?? 16,
-    isDryRun: inputs.get('dry-run') ?? false,
-    masked: readMasked(inputs, verdict),
   };
-}
-
-/** A port check sends nothing and gets no reply, so an input about either would be ignored while the step went green. */
-function checkPortTargets(inputs: Inputs, targets: readonly Target[], { criteria }: Verdict): void {
-  const ports = targets.filter(({ address }) => address.scheme === 'tcp');
-  if (ports.length === 0) return;
-  if (criteria?.needsReply) {
-    inputs.fault(
-      'url',
-      'A tcp:// target has no reply to check; only time.* works for it. Give it a step of its own.',
-    );
-  }
-  if (ports.length < targets.length) return;
-  const httpOnly = [
-    ...[
-      'method',
-      'query',
-      'headers',
-      'body',
-      'body-file',
-      'files',
-      'expect-status',
-      'output-file',
-      'cookie-jar',
-    ],
-    ...['ca-cert', 'client-cert', ...Object.keys(INPUT_GROUPS['Authentication and signing'] ?? {})],
-  ] as InputName[];
-  for (const name of httpOnly.filter((candidate) => inputs.has(candidate))) {
-    inputs.fault(
-      name,
-      'A tcp:// target only checks that the port accepts. Remove this input, or use http:// or https://.',
-    );
-  }
 }
 
 function readMasked(inputs: Inputs, { criteria }: Verdict): string[] {

@@ -1,28 +1,46 @@
+import type { Authorizer } from '../auth/authorizer.ts';
+import { planOidc } from '../auth/oidc.ts';
+import type { Call, RequestPlan } from '../engine/call.ts';
+import { isTransient } from '../engine/policy.ts';
+import { runCall } from '../engine/run-call.ts';
+import type { Inputs } from '../inputs/inputs.ts';
+import type { Address } from '../request/address.ts';
+import type { Secrets } from '../secrets/secrets.ts';
 import { abortable, now } from '../support/clock.ts';
 import { Failure } from '../support/failure.ts';
-import { defaultHeaders } from '../engine/compose-request.ts';
-import type { OidcSource } from '../auth/oidc.ts';
-import type { Secrets } from '../secrets/secrets.ts';
-import { exchange } from '../transport/http/http1.ts';
-import type { Network } from '../transport/network.ts';
-import { Trace } from '../transport/trace.ts';
 import { MiB, MINUTE, SECOND } from '../support/units.ts';
-import { AuthFailure } from '../engine/auth-failure.ts';
-import { statusName } from '../engine/verdict.ts';
+import type { Network } from '../transport/network.ts';
+import { ONCE } from './plan-pacing.ts';
 
-/** Gives an `Authorization` value with the job's OIDC token. All targets share one token until it is about to expire. */
-export type TokenSource = (signal: AbortSignal) => Promise<string>;
+/** The job's OIDC token as the bearer. `core.getIDToken` cannot be aborted, and knows nothing of `proxy` or `ca-cert`. */
+export function planTokens(inputs: Inputs, network: Network): Authorizer | undefined {
+  const source = planOidc(inputs);
+  if (!source) return undefined;
+  const headers = [
+    ['Accept', 'application/json'],
+    ['Authorization', source.authorization],
+  ] as const;
+  const call = tokenCall('GET', source.address, { headers, withIdentity: false });
+  const token = renewed((signal) => fetchToken(call, network, signal), inputs.secrets);
+  return {
+    stage: 'fetching the OIDC token',
+    authorize: async (_, signal) => `Bearer ${await token(signal)}`,
+  };
+}
 
-export function tokenSource(source: OidcSource, network: Network, secrets: Secrets): TokenSource {
-  let current: { readonly value: string; readonly renewAt: number } | undefined;
+type TokenSource = (signal: AbortSignal) => Promise<string>;
+
+/** All targets share one token until it is about to expire. */
+function renewed(fetchNew: TokenSource, secrets: Secrets): TokenSource {
+  let current: { readonly token: string; readonly renewAt: number } | undefined;
   let fetching: Promise<string> | undefined;
 
   async function renew(signal: AbortSignal): Promise<string> {
-    const token = await fetchToken(source, network, signal);
+    const token = await fetchNew(signal);
     for (const secret of [token, ...token.split('.').slice(2)]) secrets.mask(secret);
     const life = lifeOf(token);
-    current = { value: `Bearer ${token}`, renewAt: now() + life - Math.min(30 * SECOND, life / 2) };
-    return current.value;
+    current = { token, renewAt: now() + life - Math.min(30 * SECOND, life / 2) };
+    return token;
   }
 
   return async (signal) => {
@@ -32,51 +50,37 @@ export function tokenSource(source: OidcSource, network: Network, secrets: Secre
         fetching.catch(() => {}),
         signal,
       );
-    if (current && now() < current.renewAt) return current.value;
+    if (current && now() < current.renewAt) return current.token;
     fetching = renew(signal).finally(() => (fetching = undefined));
     return fetching;
   };
 }
 
-/** `core.getIDToken` cannot be aborted, and knows nothing of `proxy` or `ca-cert`. */
-async function fetchToken(
-  { address, authorization }: OidcSource,
-  network: Network,
-  signal: AbortSignal,
-): Promise<string> {
-  const request = {
-    method: 'GET',
-    address,
-    headers: [...defaultHeaders(address, 'application/json'), ['Authorization', authorization] as const],
+/** One attempt with no limit of its own: it is part of the attempt that needs the token, and is retried with that. */
+function tokenCall(method: string, address: Address, request: RequestPlan): Call {
+  return {
+    targets: [{ number: 1, typed: undefined, address, login: undefined }],
+    method,
+    requestTo: () => request,
+    redirects: { follows: false, post302: 'fail', most: 0, trustedOrigins: [] },
+    replies: { destinations: new Map(), largest: MiB, largestInMemory: MiB, tempFolder: '' },
+    verdict: { criteria: undefined, statusFails: (status) => status !== 200, asksFor: () => false },
+    pacing: ONCE,
+    attemptLimit: { ms: Infinity, isOnProgress: false },
+    concurrency: 1,
   };
-  const chunks: Buffer[] = [];
-  const trace = new Trace();
-  try {
-    await exchange({ network, trace, signal }, request, false, async ({ head: { status }, read }) => {
-      if (status !== 200)
-        throw new AuthFailure(
-          `answered ${statusName(status)}`,
-          status >= 500 || status === 429 || status === 408,
-        );
-      let size = 0;
-      await read((chunk) => {
-        if ((size += chunk.length) > MiB) throw new AuthFailure('sent a reply that is far too large', false);
-        chunks.push(chunk);
-      });
-    });
-  } catch (error) {
-    if (
-      error instanceof AuthFailure ||
-      !(error instanceof Failure) ||
-      signal.aborted ||
-      error.kind === 'timeout'
-    )
-      throw error;
-    throw new AuthFailure(`cannot be reached: ${error.message}`, error.kind !== 'tls');
-  }
-  const token = fieldsOf(Buffer.concat(chunks)).value;
-  if (typeof token !== 'string' || !/^[!-~]+$/.test(token)) throw new AuthFailure('sent no token', false);
-  return token;
+}
+
+async function fetchToken(call: Call, network: Network, signal: AbortSignal): Promise<string> {
+  const deadline = { input: 'total-timeout', ms: Infinity, at: Infinity } as const;
+  const { headline } = await runCall(call, { network, jar: undefined, deadline, signal });
+  const { last, ending } = headline ?? {};
+  const token = fieldsOf(last?.reply?.body.read(MiB) ?? Buffer.alloc(0)).value;
+  last?.reply?.body.discard();
+  if (ending && (signal.aborted || ending.failure.kind === 'timeout')) throw ending.failure;
+  if (!ending && typeof token === 'string' && /^[!-~]+$/.test(token)) return token;
+  const mayPass = last !== undefined && isTransient(last, false);
+  throw new Failure('auth', { name: 'no-token', inner: ending?.failure.problem, isTransient: mayPass });
 }
 
 function fieldsOf(json: Buffer): Readonly<Record<string, unknown>> {

@@ -18,16 +18,27 @@ export const ERROR_KINDS = [
 
 export type ErrorKind = (typeof ERROR_KINDS)[number];
 
-/** Why an attempt failed. It is thrown where it arises and is a plain value from the end of the attempt on. */
+/**
+ * All that can go wrong once a step runs, by name, with the facts that a message needs. Each file adds the problems that
+ * it raises, and the compiler then asks for their wording in report/problems.
+ */
+export interface Problems {
+  unexpected: { text: string };
+  cancelled: object;
+  'input-faults': { faults: readonly string[] };
+}
+
+export type Problem = { [Name in keyof Problems]: { readonly name: Name } & Problems[Name] }[keyof Problems];
+
+/** Why an attempt failed. It is thrown where it arises, and is a plain value from the end of the attempt on. */
 export class Failure extends Error {
   readonly kind: ErrorKind;
-  /** What to do about it, in whole sentences. `message` says what happened, as a clause with no full stop. */
-  readonly advice: string;
+  readonly problem: Problem;
 
-  constructor(kind: ErrorKind, message: string, advice = '') {
-    super(message);
+  constructor(kind: ErrorKind, problem: Problem) {
+    super(problem.name);
     this.kind = kind;
-    this.advice = advice;
+    this.problem = problem;
   }
 }
 
@@ -41,12 +52,9 @@ export function errorText(error: unknown): string {
 }
 
 export function asFailure(error: unknown): Failure {
-  if (error instanceof Failure) return error;
-  return new Failure(
-    'network',
-    `an unexpected error stopped the attempt: ${errorText(error)}`,
-    'Please report it as a bug in Hookline.',
-  );
+  return error instanceof Failure
+    ? error
+    : new Failure('network', { name: 'unexpected', text: errorText(error) });
 }
 
 const FILE_PROBLEMS: Readonly<Record<string, string>> = {

@@ -8,7 +8,7 @@ const LONGEST_FAREWELL = 5 * SECOND;
 export function cancellationBy(host: NodeJS.Process): AbortSignal {
   const controller = new AbortController();
   const cancel = (): void => {
-    controller.abort(new Failure('cancelled', 'the step was cancelled'));
+    controller.abort(new Failure('cancelled', { name: 'cancelled' }));
     // A reader that takes no more output must not keep the process.
     after(LONGEST_FAREWELL, () => exitNow(host, 1));
   };

@@ -4,13 +4,20 @@ import tls, { type ConnectionOptions, type SecureContext } from 'node:tls';
 import { abortable, scope } from '../support/clock.ts';
 import { Failure } from '../support/failure.ts';
 import type { Address } from '../request/address.ts';
-import { formatDuration, SECOND } from '../support/units.ts';
+import { SECOND } from '../support/units.ts';
 import { certificateOf, type Certificate } from './tls/certificate.ts';
-import { blameProxy, isUnknownIssuer, networkFailure } from './failures.ts';
-import type { Network } from './network.ts';
+import { blameProxy, networkFailure } from './network-failure.ts';
+import type { ExchangeContext } from './protocol.ts';
 import type { Proxy } from './proxy.ts';
 import { lookUp, overrideFor } from './resolve.ts';
-import type { Trace } from './trace.ts';
+import { isUnknownIssuer } from './tls/tls-fault.ts';
+import type { Stage } from './trace.ts';
+
+declare module '../support/failure.ts' {
+  interface Problems {
+    'connect-timeout': { ms: number; stage: Stage };
+  }
+}
 
 export interface Connection {
   readonly socket: Socket;
@@ -19,35 +26,29 @@ export interface Connection {
   readonly forwarder?: Proxy | undefined;
 }
 
-/** What one attempt's connections have in common. */
-export interface Call {
-  readonly network: Network;
-  readonly trace: Trace;
-  readonly signal: AbortSignal;
-}
-
 /** Opens a connection that is ready for a request. Nothing of the request is sent here, so any failure is safe to retry. */
-export async function connect(call: Call, address: Address, withIdentity: boolean): Promise<Connection> {
-  const { network, trace } = call;
+export async function connect(
+  context: ExchangeContext,
+  address: Address,
+  withIdentity: boolean,
+): Promise<Connection> {
+  const { network, trace } = context;
   const { trust, connectTimeout } = network;
   const proxy = network.proxyFor(address);
   const usesTls = address.scheme === 'https' || proxy?.address.scheme === 'https';
-  const context = usesTls ? trust.context(withIdentity) : undefined;
+  const tlsContext = usesTls ? trust.context(withIdentity) : undefined;
   trace.beginRequest();
-  const limit = scope(call.signal, connectTimeout, () => {
-    const message = `connect-timeout (${formatDuration(connectTimeout)}) ran out while ${trace.stage}`;
-    return new Failure(
-      'timeout',
-      message,
-      'Check that this runner can reach the host, or raise connect-timeout.',
-    );
-  });
+  const limit = scope(
+    context.signal,
+    connectTimeout,
+    () => new Failure('timeout', { name: 'connect-timeout', ms: connectTimeout, stage: trace.stage }),
+  );
   const dial = new Dial({ network, trace, signal: limit.signal }, proxy);
   try {
     return await dial.open(address, withIdentity).catch((error: unknown) => {
       if (!isUnknownIssuer(error)) throw error;
       trust.widen();
-      if (trust.context(withIdentity) === context) throw error;
+      if (trust.context(withIdentity) === tlsContext) throw error;
       return dial.open(address, withIdentity);
     });
   } catch (error) {
@@ -58,12 +59,12 @@ export async function connect(call: Call, address: Address, withIdentity: boolea
 }
 
 class Dial {
-  readonly #call: Call;
+  readonly #context: ExchangeContext;
   readonly #proxy: Proxy | undefined;
   #isAtProxy = false;
 
-  constructor(call: Call, proxy: Proxy | undefined) {
-    this.#call = call;
+  constructor(context: ExchangeContext, proxy: Proxy | undefined) {
+    this.#context = context;
     this.#proxy = proxy;
   }
 
@@ -71,7 +72,7 @@ class Dial {
     const proxy = this.#proxy;
     this.#isAtProxy = Boolean(proxy);
     // A proxy that forwards rewrites `Host` to the address it is asked for, so `resolve` needs a tunnel.
-    if (proxy && address.scheme === 'http' && !overrideFor(this.#call.network.overrides, address)) {
+    if (proxy && address.scheme === 'http' && !overrideFor(this.#context.network.overrides, address)) {
       // Forwarded, not tunnelled: Squid refuses CONNECT to port 80 by default.
       const socket = await this.#tcp(proxy.address);
       const isSecure = proxy.address.scheme === 'https';
@@ -88,13 +89,13 @@ class Dial {
   }
 
   failure(error: unknown): Failure {
-    const failure = networkFailure(error, this.#call.trace.stage, this.#call.network.trust.settings);
+    const failure = networkFailure(error, this.#context.trace.stage, this.#context.network.trust.settings);
     return this.#proxy && this.#isAtProxy ? blameProxy(this.#proxy, failure) : failure;
   }
 
   /** Looks the host up and has `open` connect to it. */
   async #reach(address: Address, open: (route: TcpNetConnectOpts) => Promise<Socket>): Promise<Socket> {
-    const { network, trace, signal } = this.#call;
+    const { network, trace, signal } = this.#context;
     trace.enter('looking up the host name');
     const found = await abortable(lookUp(network.overrides, address), signal);
     trace.mark('dns');
@@ -111,13 +112,13 @@ class Dial {
 
   #tcp(address: Address): Promise<Socket> {
     return this.#reach(address, (route) => {
-      this.#call.trace.enter('connecting');
+      this.#context.trace.enter('connecting');
       return this.#ready(net.connect(route), 'connect');
     });
   }
 
   async #tunnel(proxy: Proxy, address: Address): Promise<Socket> {
-    const { network, trace, signal } = this.#call;
+    const { network, trace, signal } = this.#context;
     const { openTunnel } = await import('./tunnel.ts');
     const secure = proxy.address.scheme === 'https' ? this.#tlsOptions(proxy.address, false) : {};
     const far = {
@@ -132,14 +133,14 @@ class Dial {
   }
 
   async #handshake(socket: Socket, address: Address, withIdentity: boolean): Promise<tls.TLSSocket> {
-    this.#call.trace.enter('in the TLS handshake');
+    this.#context.trace.enter('in the TLS handshake');
     const secure = await this.#ready(
-      this.#call.network.trust.explaining(
+      this.#context.network.trust.explaining(
         tls.connect({ ...this.#tlsOptions(address, withIdentity), socket }),
       ),
       'secureConnect',
     );
-    this.#call.trace.mark('tls');
+    this.#context.trace.mark('tls');
     return secure;
   }
 
@@ -147,7 +148,7 @@ class Dial {
     { hostname }: Address,
     withIdentity: boolean,
   ): ConnectionOptions & { secureContext: SecureContext } {
-    const { trust } = this.#call.network;
+    const { trust } = this.#context.network;
     return {
       host: hostname,
       servername: net.isIP(hostname) ? '' : hostname.replace(/\.$/, ''),
@@ -163,7 +164,7 @@ class Dial {
       socket.once(event, resolve).on('error', reject).once('close', reject);
     });
     try {
-      await abortable(ready, this.#call.signal);
+      await abortable(ready, this.#context.signal);
       return socket;
     } catch (error) {
       socket.destroy();

@@ -7,6 +7,12 @@ import { isLoopback, parseUrl, type Address } from '../request/address.ts';
 import { basicAuthorization } from '../auth/authorization.ts';
 import type { Header } from '../request/headers.ts';
 
+declare module '../support/failure.ts' {
+  interface Problems {
+    'proxy-variable': { fault: string };
+  }
+}
+
 export interface Proxy {
   readonly address: Address;
   readonly headers: readonly Header[];
@@ -32,7 +38,7 @@ export function planProxy(inputs: Inputs, addresses: readonly Address[]): ProxyC
     try {
       return choose(address);
     } catch (error) {
-      throw new Failure('proxy', "the environment's proxy cannot be used", errorText(error));
+      throw new Failure('proxy', { name: 'proxy-variable', fault: errorText(error) });
     }
   };
 }

@@ -9,6 +9,7 @@ export type Timing = Readonly<Partial<Record<Phase, number>>>;
 
 export type Stage =
   | 'fetching the OIDC token'
+  | 'fetching the access token'
   | 'preparing the request'
   | 'looking up the host name'
   | 'connecting'

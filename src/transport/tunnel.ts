@@ -4,7 +4,7 @@ import type { Socket, TcpNetConnectOpts } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { originOf } from '../request/address.ts';
-import { proxyRefusal } from './failures.ts';
+import { proxyRefusal } from './network-failure.ts';
 import type { Proxy } from './proxy.ts';
 
 /** A plain connection to `host` through the proxy. `options` are those of the connection to the proxy itself. */

@@ -2,7 +2,7 @@ import { InputFault } from '../../inputs/fault.ts';
 import type { Inputs } from '../../inputs/inputs.ts';
 import { readSmallFile } from '../../inputs/small-file.ts';
 import { decodeTextFile } from '../../inputs/text-file.ts';
-import { Draft } from '../../reply/temporary-file.ts';
+import { TemporaryFile } from '../../reply/temporary-file.ts';
 import { formatCookieFile, parseCookieFile } from './cookie-file.ts';
 import { Cookies } from './cookies.ts';
 
@@ -28,18 +28,18 @@ export function planJar(inputs: Inputs): Jar | undefined {
   });
   if (!stored) return undefined;
   const cookies = new Cookies(stored);
-  const newDraft = (): Draft => Draft.beside(path, 'the cookie-jar', 0o600);
+  const newFile = (): TemporaryFile => TemporaryFile.beside(path, 'the cookie-jar', 0o600);
   return {
     cookies,
-    checkWritable: () => newDraft().discard(),
+    checkWritable: () => newFile().discard(),
     async save() {
       const text = formatCookieFile(await cookies.all());
-      const draft = newDraft();
+      const file = newFile();
       try {
-        draft.write(Buffer.from(text));
-        draft.commit();
+        file.write(Buffer.from(text));
+        file.commit();
       } finally {
-        draft.discard();
+        file.discard();
       }
     },
   };

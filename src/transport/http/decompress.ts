@@ -3,6 +3,13 @@ import zlib from 'node:zlib';
 import { errorCode, Failure } from '../../support/failure.ts';
 import { KiB } from '../../support/units.ts';
 
+declare module '../../support/failure.ts' {
+  interface Problems {
+    'too-many-codings': { most: number };
+    'coding-damaged': { coding: string };
+  }
+}
+
 const options = { chunkSize: 64 * KiB };
 
 const DECODERS = new Map<string, (firstByte: number) => Transform>([
@@ -26,13 +33,8 @@ export function inflated(source: AsyncIterable<Buffer>, header: string): AsyncIt
       .match(/[^\s,]+/g)
       ?.filter((coding) => coding !== 'identity') ?? [];
   if (!codings.every((coding) => DECODERS.has(coding))) return source;
-  if (codings.length > MOST_CODINGS) {
-    throw new Failure(
-      'network',
-      `the reply is compressed more than ${MOST_CODINGS} times over`,
-      'Check what the server sends.',
-    );
-  }
+  if (codings.length > MOST_CODINGS)
+    throw new Failure('network', { name: 'too-many-codings', most: MOST_CODINGS });
   return codings.reduceRight(decoded, source);
 }
 
@@ -47,10 +49,6 @@ async function* decoded(source: AsyncIterable<Buffer>, coding: string): AsyncGen
     yield* pipeline({ [Symbol.asyncIterator]: () => iterator }, decoder, () => {});
   } catch (error) {
     if (!/^(Z_|ERR__ERROR_)/.test(errorCode(error))) throw error;
-    throw new Failure(
-      'network',
-      `the reply's ${coding} data is damaged or cut off`,
-      "Check that the server's Content-Encoding matches what it sends.",
-    );
+    throw new Failure('network', { name: 'coding-damaged', coding });
   }
 }

@@ -3,46 +3,22 @@ import http, { type ClientRequest, type IncomingMessage } from 'node:http';
 import { HttpClient } from '@actions/http-client';
 import { abortable, scope } from '../../support/clock.ts';
 import { hrefOf } from '../../request/address.ts';
-import type { WireRequest } from '../../engine/compose-request.ts';
 import { withDefaults, type Header } from '../../request/headers.ts';
-import type { Certificate } from '../tls/certificate.ts';
-import { connect, type Call, type Connection } from '../connect.ts';
-import { LARGEST_HEADERS, networkFailure, proxyRefusal } from '../failures.ts';
+import type { Protocol, ReplyHead, WireRequest } from '../protocol.ts';
+import { connect, type Connection } from '../connect.ts';
+import { LARGEST_HEADERS, networkFailure, proxyRefusal } from '../network-failure.ts';
 import { readBody } from './read-body.ts';
 import { startUpload, type Upload } from './upload.ts';
-
-export interface ReplyHead {
-  readonly status: number;
-  readonly headers: readonly Header[];
-  /** Of the status line and the headers, in bytes. */
-  readonly headSize: number;
-  readonly certificate: Certificate | undefined;
-}
-
-/** A request whose reply has begun. The upload may still be running. */
-export interface Exchange {
-  readonly head: ReplyHead;
-  readonly isUploading: () => boolean;
-  /** Resolves once the last byte of the request has gone out. */
-  readonly uploaded: () => Promise<void>;
-  /** Passes the decompressed body to `write`, which may throw to stop it. */
-  readonly read: (write: (chunk: Buffer) => void) => Promise<void>;
-}
 
 // Its own idle timer is put out of reach: it misses stalls, and its message holds the URL's path.
 const client = new HttpClient(undefined, [], { socketTimeout: 2 ** 31 - 1 });
 
-/** One request on a connection of its own, which is closed when `use` ends. Throws only `Failure`s. */
-export async function exchange<T>(
-  call: Call,
-  request: WireRequest,
-  withIdentity: boolean,
-  use: (exchange: Exchange) => Promise<T>,
-): Promise<T> {
-  const { network, trace } = call;
-  const connection = await connect(call, request.address, withIdentity);
+/** One request on a connection of its own. */
+export const http1: Protocol = async (context, request, onReply) => {
+  const { network, trace } = context;
+  const connection = await connect(context, request.address, request.withIdentity);
   const { socket, certificate, forwarder } = connection;
-  const alive = scope(call.signal);
+  const alive = scope(context.signal);
   const whileAlive = <R>(work: Promise<R>): Promise<R> => abortable(work, alive.signal);
   let message: IncomingMessage | undefined;
   // Node takes a reset for the end of a reply that has no length, so the socket's own error is what counts.
@@ -67,7 +43,7 @@ export async function exchange<T>(
       throw proxyRefusal(forwarder, head.status);
     }
     trace.mark('ttfb');
-    return await use({
+    await onReply({
       head,
       isUploading: () => !upload.isComplete,
       uploaded: () => whileAlive(upload.completion(head.status)),
@@ -79,7 +55,7 @@ export async function exchange<T>(
     alive.end();
     socket.destroy();
   }
-}
+};
 
 function send(
   { socket, forwarder }: Connection,

@@ -4,6 +4,12 @@ import { Failure } from '../../support/failure.ts';
 import type { Payload } from '../../body/body.ts';
 import type { Trace } from '../trace.ts';
 
+declare module '../../support/failure.ts' {
+  interface Problems {
+    'upload-refused': { status: number };
+  }
+}
+
 export interface Upload {
   readonly isComplete: boolean;
   /** Rejects if the server, which has answered with `status`, does not take the whole request. */
@@ -68,8 +74,7 @@ export function startUpload(
     async completion(status: number): Promise<void> {
       await running;
       if (upload.isComplete) return;
-      const message = `the server answered ${status} and closed the connection before the whole request was sent`;
-      throw new Failure('network', message, "Check the server's limit on the size of a request.");
+      throw new Failure('network', { name: 'upload-refused', status });
     },
   };
   const running = run().catch(onFailure);

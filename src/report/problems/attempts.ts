@@ -1,0 +1,74 @@
+import { originOf } from '../../request/address.ts';
+import type { Problem } from '../../support/failure.ts';
+import { count, formatDuration } from '../../support/units.ts';
+import { statusAdvice, statusName } from '../status-advice.ts';
+import type { Explanation, Explanations } from './explanation.ts';
+
+export const ATTEMPT_PROBLEMS = {
+  unexpected: ({ text }) => [
+    `an unexpected error stopped the attempt: ${text}`,
+    'Please report it as a bug in Hookline.',
+  ],
+  cancelled: () => ['the step was cancelled', ''],
+  'input-faults': ({ faults }) =>
+    faults.length === 1
+      ? ['nothing was sent, because an input is wrong', faults.join()]
+      : [
+          `nothing was sent, because of ${faults.length} faults in the inputs`,
+          faults.map((fault, index) => `(${index + 1}) ${fault}`).join('\n'),
+        ],
+  answered: (answer) => [`answered ${statusName(answer.status)}`, statusAdvice(answer)],
+  accepted: () => ['accepted the connection', ''],
+  'other-host': ({ origin }) => [
+    `was redirected to a page on another host, ${origin}, which may be a login wall`,
+    'Add an expect that only the real page meets, or add that origin to trusted-origins.',
+  ],
+  'redirect-refused'(facts) {
+    const [what, advice] = refusedRedirect(facts);
+    // Whoever reads only "failed" would run the job again, and deploy twice.
+    const caution = facts.isFollowUp ? 'The request itself was answered and may have been acted on. ' : '';
+    return [`redirect ${facts.number} ${what}`, caution + advice];
+  },
+  'attempt-timeout': ({ ms, stage, isOnProgress }) =>
+    isOnProgress
+      ? [
+          `there was no progress for ${formatDuration(ms)} while ${stage}`,
+          'If the receiver is just slow, set timeout.',
+        ]
+      : [
+          `timeout (${formatDuration(ms)}) ran out while ${stage}`,
+          'If the receiver is just slow, raise timeout.',
+        ],
+  deadline: ({ input, ms }) => [
+    `${input} (${formatDuration(ms)}) ran out before a whole reply came`,
+    `If the receiver is just slow, raise ${input}.`,
+  ],
+  halted: ({ number }) => [`was not tried again, because abort-if held for target ${number}`, ''],
+  'listed-status': ({ status }) => [
+    `answered ${statusName(status)}, which retry-on lists as "not yet"`,
+    'Raise wait.',
+  ],
+  unsteady: ({ streak, successes }) => [
+    `passed ${count(streak, 'time')} in a row, but wait-successes asks for ${successes}`,
+    'Raise wait, or find out why it is not steady.',
+  ],
+} satisfies Partial<Explanations>;
+
+function refusedRedirect({ why, number, to }: Extract<Problem, { name: 'redirect-refused' }>): Explanation {
+  const rows: Record<typeof why, Explanation> = {
+    'too-many': [
+      `is past the limit of ${count(number - 1, 'redirect')}`,
+      'Look for a redirect loop, or raise max-redirects.',
+    ],
+    invalid: ['does not lead to a valid http or https URL', "Check the server's Location header."],
+    downgrade: [
+      'leads from https to http, which is refused',
+      'Use the final https URL. A server behind a proxy may be missing X-Forwarded-Proto.',
+    ],
+    'other-origin': [
+      `leads to another origin, ${to && originOf(to)}, and a request with a body or a signature is not sent on`,
+      'If that origin is yours, use its URL or add it to trusted-origins. If it is a login page, the request lacks credentials.',
+    ],
+  };
+  return rows[why];
+}
