@@ -19,6 +19,7 @@ function next(method, outcome, raw = {}, history = {}) {
   const base = {
     method,
     isSent: true,
+    isSentWhole: true,
     wasAnswered: false,
     elapsed: 10,
     backpressure: backpressureOf([], CLOCK),
@@ -37,14 +38,15 @@ function next(method, outcome, raw = {}, history = {}) {
 
 const SAFE = [
   ...['dns', 'connect', 'proxy', 'timeout', 'network'].map(unsent),
-  ...[408, 425, 429].map((status) => reply(status)),
+  { ...reply(408), isSentWhole: false },
+  ...[425, 429].map((status) => reply(status)),
   reply(503, { 'Retry-After': '0' }),
   reply(403, { 'X-RateLimit-Remaining': '0' }),
 ];
 const TRANSIENT = [
   sent('timeout'),
   sent('network'),
-  ...[500, 502, 503, 504, 520, 524].map((status) => reply(status)),
+  ...[408, 500, 502, 503, 504, 520, 524].map((status) => reply(status)),
 ];
 const LASTING = [
   unsent('tls'),
@@ -144,7 +146,7 @@ describe('a gate', () => {
 
   test('takes any failure as "not yet", but repeats a POST only where that is safe', () => {
     expect([...TRANSIENT, ...LASTING].map((outcome) => next('GET', outcome, gate))).toEqual(
-      Array(16).fill(1000),
+      Array(17).fill(1000),
     );
     expect(next('POST', { kind: 'expect', status: 200 }, gate)).toBe('may-have-arrived');
     expect(next('POST', unsent('connect'), gate)).toBe(1000);

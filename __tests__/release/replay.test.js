@@ -5,7 +5,10 @@ import { STEPS } from './replay/steps.js';
 const recording = JSON.parse(readFileSync(new URL('replay/recording.json', import.meta.url), 'utf8'));
 
 /** Steps whose released result was wrong, each with the right one. */
-const CORRECTED = {};
+const failing = (kind) => ({ code: 1, outputs: { ok: 'false', 'error-kind': kind } });
+const CORRECTED = {
+  'a POST answered 408': { ...failing('status'), requests: recording['a POST answered 500'].requests },
+};
 
 test('the recording holds every step', () => {
   expect(Object.keys(recording)).toEqual(Object.keys(STEPS));

@@ -1,5 +1,6 @@
 import type { Payload } from '../body/body.ts';
 import type { Address } from '../request/address.ts';
+import type { Header } from '../request/headers.ts';
 import type { Problem } from '../support/failure.ts';
 
 declare module '../support/failure.ts' {
@@ -21,4 +22,9 @@ export interface Authorizer {
   readonly stage?: 'fetching the OIDC token' | 'fetching the access token';
   /** Throws a `Failure` if there is no token to be had. */
   authorize(request: Authorizable, signal: AbortSignal): string | undefined | Promise<string | undefined>;
+  /**
+   * Told of a 401 with these headers to `request`. True if it has learnt how to authorize that request, which is then
+   * made again at once. It is asked at most twice in a row.
+   */
+  takesChallenge?(request: Authorizable, headers: readonly Header[]): boolean;
 }

@@ -38,6 +38,7 @@ export interface Attempt extends Observation {
 export interface AttemptContext extends Shared {
   readonly call: Call;
   readonly signal: AbortSignal;
+  readonly isFirst: boolean;
   readonly onProgress: (trace: Trace) => void;
 }
 
@@ -52,7 +53,15 @@ export async function runAttempt(delivery: Delivery, start: Hop, context: Attemp
   const limit = limitAttempt(signal, call.attemptLimit, trace, () => context.onProgress(trace));
   // Without a jar, cookies last only through the redirects of one request.
   if (!context.jar && !start.isFollowUp) delivery.cookies = undefined;
-  const chain = new RequestChain(call, delivery, { network, trace, signal: limit.signal });
+  const chain = new RequestChain(
+    call,
+    delivery,
+    { network, trace, signal: limit.signal },
+    {
+      mayReuse: context.isFirst && call.mayReuse?.(delivery.target),
+      decodes: (coding) => replies.decodes?.(delivery.target, coding) ?? coding !== 'zstd',
+    },
+  );
   let body: BodyStore | undefined;
   let failure: Failure | undefined;
   try {
@@ -97,6 +106,7 @@ export async function runAttempt(delivery: Delivery, start: Hop, context: Attemp
     backpressure: backpressureOf(reply?.headers ?? [], Date.now()),
     method: delivery.start?.method,
     isSent: trace.isSent,
+    isSentWhole: trace.isSentWhole,
     wasAnswered: chain.wasAnswered,
     isAuthTransient: failure?.problem.name === 'no-token' && failure.problem.isTransient,
     elapsed: now() - begun,

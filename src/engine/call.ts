@@ -22,6 +22,8 @@ export interface Call {
   readonly pacing: Pacing;
   readonly attemptLimit: AttemptLimit;
   readonly concurrency: number;
+  /** Whether the target's first attempt may share a connection with other targets. */
+  readonly mayReuse?: ((target: Target) => boolean) | undefined;
 }
 
 /** What is sent to one target. */

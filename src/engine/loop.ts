@@ -69,7 +69,7 @@ export async function runTarget(run: Run, target: Target): Promise<TargetResult>
       // Every target gets its first attempt, even after abort-if held for another.
       if ((attempts === 0 ? signal : halt).aborted || !delivery.start) return undefined;
       begun ??= now();
-      return runAttempt(delivery, delivery.start, context);
+      return runAttempt(delivery, delivery.start, { ...context, isFirst: attempts === 0 });
     });
     if (!attempt) break;
     attempts++;

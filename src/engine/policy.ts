@@ -38,6 +38,7 @@ export interface Observation {
   readonly method: string | undefined;
   /** The last request may have reached the receiver. */
   readonly isSent: boolean;
+  readonly isSentWhole: boolean;
   /** An earlier request of this attempt may have been acted on. */
   readonly wasAnswered: boolean;
   /** The token service failed in a way that may pass. */
@@ -70,7 +71,7 @@ export type Decision = { readonly stop: Stop } | { readonly wait: number };
 
 export const LONGEST_ASKED_WAIT = 5 * MINUTE;
 const LONGEST_ASKED_PAUSE = 30 * SECOND;
-const TRANSIENT_STATUSES = [500, 502, 503, 504, 520, 521, 522, 523, 524];
+const TRANSIENT_STATUSES = [408, 500, 502, 503, 504, 520, 521, 522, 523, 524];
 
 /** The status, where the reply as a whole is what was judged. */
 function judgedStatus({ kind, status }: Observation): number {
@@ -86,7 +87,9 @@ function isSafe(last: Observation): boolean {
   const status = judgedStatus(last);
   // Routers send a bare 503 after the app has acted.
   if (status === 503) return hasRetryAfter;
-  return status === 403 ? hasRetryAfter || isRateLimitUsedUp : [408, 425, 429].includes(status);
+  // Timeout middleware sends a 408 while the handler goes on.
+  if (status === 408) return !last.isSentWhole;
+  return status === 403 ? hasRetryAfter || isRateLimitUsedUp : status === 425 || status === 429;
 }
 
 export function isTransient(last: Observation, hasIdempotencyKey: boolean): boolean {

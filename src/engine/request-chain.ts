@@ -6,7 +6,7 @@ import { locationOf, nextHop, wayToFollow, type Hop } from '../request/redirects
 import { Failure } from '../support/failure.ts';
 import { KiB, MiB } from '../support/units.ts';
 import { exchange } from '../transport/exchange.ts';
-import type { ExchangeContext, IncomingReply, ReplyHead } from '../transport/protocol.ts';
+import type { ExchangeContext, IncomingReply, ReplyHead, WireRequest } from '../transport/protocol.ts';
 import type { Call } from './call.ts';
 import { composeRequest } from './compose-request.ts';
 import type { Delivery } from './delivery.ts';
@@ -22,8 +22,12 @@ export interface SentRequest {
   location?: string | undefined;
 }
 
+type WireOptions = Pick<WireRequest, 'mayReuse' | 'decodes'>;
+
 // A body of this size has reached the other machine by the time its reply is here.
 const SMALL_UPLOAD = 16 * KiB;
+// The first challenge, and one more if its nonce has gone stale.
+const MOST_CHALLENGES = 2;
 const LONGEST_REDIRECT_PAGE = 16 * MiB;
 
 /** Closing on a page that is unread resets the connection, which drops what the system has not yet sent of the upload. */
@@ -46,8 +50,10 @@ export class RequestChain {
   readonly #call: Call;
   readonly #delivery: Delivery;
   readonly #context: ExchangeContext;
+  readonly #options: WireOptions;
 
-  constructor(call: Call, delivery: Delivery, context: ExchangeContext) {
+  constructor(call: Call, delivery: Delivery, context: ExchangeContext, options: WireOptions) {
+    this.#options = options;
     this.#call = call;
     this.#delivery = delivery;
     this.#context = context;
@@ -58,7 +64,7 @@ export class RequestChain {
   }
 
   /** Returns the next hop, if the reply is a redirect to follow. */
-  async #visit(hop: Hop, store: BodyStore): Promise<Hop | undefined> {
+  async #visit(hop: Hop, store: BodyStore, challenges = 0): Promise<Hop | undefined> {
     const { redirects, verdict } = this.#call;
     const delivery = this.#delivery;
     const { authorizer, signer } = delivery.request;
@@ -82,14 +88,19 @@ export class RequestChain {
     this.requests.push(sent);
 
     let way: 'resend' | 'get' | undefined;
-    await exchange(this.#context, { ...request, payload }, async (reply) => {
+    let isChallenged = false;
+    await exchange(this.#context, { ...request, ...this.#options, payload }, async (reply) => {
       const { status, headers } = (sent.head = reply.head);
       sent.location = locationOf(headers, hop.address);
       delivery.cookies?.accept(hop.address, headers);
+      const mayAnswer = status === 401 && hop.isTrusted && challenges < MOST_CHALLENGES;
+      isChallenged = mayAnswer && Boolean(authorizer?.takesChallenge?.(request, headers));
+      if (isChallenged) return;
       if (sent.location && !verdict.asksFor(status)) way = wayToFollow(redirects, hop.method, status);
       if (way === 'get') await finishUpload(reply, payload);
       if (!way) await this.#receive(reply, hop, store);
     });
+    if (isChallenged) return this.#visit(hop, store, challenges + 1);
     return way && this.#follow(sent, way);
   }
 

@@ -19,6 +19,7 @@ export interface ReplyPlan {
   /** A larger body moves to a file, so that many targets do not fill the memory. */
   readonly largestInMemory: number;
   readonly tempFolder: string;
+  readonly decodes?: (target: Target, coding: string) => boolean;
 }
 
 export interface ReplySurroundings {

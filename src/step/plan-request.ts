@@ -22,7 +22,13 @@ export async function planRequest(
   const addresses = targets.map((target) => target.address).filter(isHttp);
   const signer = await planSigner(inputs, { headers, addresses });
   const tokens = inputs.has('oidc-audience')
-    ? (await import('./tokens.ts')).planTokens(inputs, network)
+    ? await (
+        await import('./tokens.ts')
+      ).planTokens(
+        inputs,
+        targets.map(({ address }) => address),
+        network,
+      )
     : undefined;
   const hasBody = inputs.has('body') || inputs.has('body-file') || inputs.has('files');
   const method = inputs.get('method') ?? (hasBody || signer?.purpose === 'webhook' ? 'POST' : 'GET');

@@ -2,6 +2,9 @@ import type { Call, Shared } from '../engine/call.ts';
 import type { Verdict } from '../engine/verdict.ts';
 import type { Inputs } from '../inputs/inputs.ts';
 import { planReplies, type ReplySurroundings } from '../reply/destinations.ts';
+import { planDecompression } from '../reply/decompression.ts';
+import { hrefOf } from '../request/address.ts';
+import { onlyReads } from '../request/methods.ts';
 import { planRedirects } from '../request/redirects.ts';
 import { planTargets, type Target } from '../request/targets.ts';
 import { SECOND } from '../support/units.ts';
@@ -56,6 +59,8 @@ async function planCall(
   if (method === 'HEAD' && verdict.criteria?.needsBody)
     inputs.fault('method', 'The reply to a HEAD has no body for a check or extract to read. Use GET.');
   const movesFile = inputs.has('body-file') || inputs.has('files') || inputs.has('output-file');
+  const replies = planReplies(inputs, targets, surroundings);
+  const acceptEncoding = (inputs.get('headers') ?? []).filter(({ name }) => /^accept-encoding$/i.test(name));
   return {
     targets,
     method,
@@ -63,13 +68,36 @@ async function planCall(
     pacing,
     verdict,
     redirects: planRedirects(inputs),
-    replies: planReplies(inputs, targets, surroundings),
+    replies: {
+      ...replies,
+      decodes: planDecompression(inputs, replies, acceptEncoding.map(({ value }) => value).join()),
+    },
     attemptLimit: {
       ms: inputs.get('timeout') ?? (pacing.mode === 'gate' ? 10 : 30) * SECOND,
       isOnProgress: movesFile && !inputs.has('timeout') && pacing.mode === 'retry',
     },
     concurrency: inputs.get('concurrency') ?? 16,
+    mayReuse: onlyReads(method) && pacing.mode === 'retry' ? planReuse(inputs, targets) : undefined,
   };
+}
+
+/** A time check would measure no handshake, and a URL that is listed twice is meant to reach two backends. */
+function planReuse(inputs: Inputs, targets: readonly Target[]): Call['mayReuse'] {
+  const isTimed = [
+    inputs.get('expect'),
+    inputs.get('abort-if'),
+    ...(inputs.get('extract') ?? []).map(({ value }) => value),
+  ].some((text) => /(^|[\s|"'])time\./i.test(text ?? ''));
+  if (
+    targets.length < 2 ||
+    isTimed ||
+    inputs.get('reuse-connections') === false ||
+    inputs.get('each-address')
+  )
+    return undefined;
+  const counts = new Map<string, number>();
+  for (const { address } of targets) counts.set(hrefOf(address), (counts.get(hrefOf(address)) ?? 0) + 1);
+  return ({ address }) => counts.get(hrefOf(address)) === 1;
 }
 
 function readMasked(inputs: Inputs, { criteria }: Verdict): string[] {

@@ -9,13 +9,18 @@ import type { Secrets } from '../secrets/secrets.ts';
 import { abortable, now } from '../support/clock.ts';
 import { Failure } from '../support/failure.ts';
 import { MiB, MINUTE, SECOND } from '../support/units.ts';
-import type { Network } from '../transport/network.ts';
+import { planThirdPartyNetwork, type Network } from '../transport/network.ts';
 import { ONCE } from './plan-pacing.ts';
 
-/** The job's OIDC token as the bearer. `core.getIDToken` cannot be aborted, and knows nothing of `proxy` or `ca-cert`. */
-export function planTokens(inputs: Inputs, network: Network): Authorizer | undefined {
+/** The job's OIDC token as the bearer. `core.getIDToken` cannot be aborted. */
+export async function planTokens(
+  inputs: Inputs,
+  targets: readonly Address[],
+  targetNetwork: Network,
+): Promise<Authorizer | undefined> {
   const source = planOidc(inputs);
   if (!source) return undefined;
+  const network = await planThirdPartyNetwork(inputs, targetNetwork, targets);
   const headers = [
     ['Accept', 'application/json'],
     ['Authorization', source.authorization],

@@ -10,6 +10,8 @@ export const ERROR_KINDS = [
   'redirect',
   'too-large',
   'file',
+  'blocked',
+  'not-ready',
   'status',
   'expect',
   'aborted',

@@ -44,3 +44,24 @@ export async function planNetwork(inputs: Inputs, addresses: readonly Address[])
     proxyFor: hasProxy ? (await import('./proxy.ts')).planProxy(inputs, addresses) : () => undefined,
   };
 }
+
+/**
+ * The network for a request that carries a credential to someone other than the target, such as a token service.
+ * What was set for the target's sake must neither weaken nor reroute it: it is always verified, takes only the
+ * environment's proxy, and only those lines of `resolve` that name a host other than the targets'.
+ */
+export async function planThirdPartyNetwork(
+  inputs: Inputs,
+  network: Network,
+  targets: readonly Address[],
+): Promise<Network> {
+  const isForTargets = (key: string): boolean =>
+    ['*', ...targets.map(({ hostname }) => hostname)].includes(key.slice(0, key.lastIndexOf(':')));
+  const hasProxy = PROXY_VARIABLES.some((name) => inputs.env[name]);
+  return {
+    connectTimeout: network.connectTimeout,
+    overrides: new Map([...network.overrides].filter(([key]) => !isForTargets(key))),
+    trust: new Trust({ ...network.trust.settings, insecure: false }),
+    proxyFor: hasProxy ? (await import('./proxy.ts')).planEnvironmentProxy(inputs, []) : () => undefined,
+  };
+}

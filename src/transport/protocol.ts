@@ -30,6 +30,10 @@ export interface WireRequest {
   readonly payload: Payload | undefined;
   /** The client certificate may be shown. */
   readonly withIdentity: boolean;
+  /** It may go over a connection that another request has finished with, and leave its own for another. */
+  readonly mayReuse?: boolean;
+  /** Whether a `Content-Encoding` such as `gzip` is to be undone. By default all are, but zstd. */
+  readonly decodes?: (coding: string) => boolean;
 }
 
 export interface ReplyHead {
@@ -38,6 +42,8 @@ export interface ReplyHead {
   /** Of the status line and the headers, in bytes. */
   readonly headSize: number;
   readonly certificate: Certificate | undefined;
+  /** The `Content-Encoding` that the body still has when it is read: one that is unknown, or not to be undone. */
+  readonly undecodedCoding?: string | undefined;
 }
 
 /** A reply that has begun. The upload may still be running. */

@@ -31,6 +31,10 @@ export function planProxy(inputs: Inputs, addresses: readonly Address[]): ProxyC
         : inputs.check('proxy', () => parseProxy(inputs, typed, 'proxy'));
     return () => proxy;
   }
+  return planEnvironmentProxy(inputs, addresses);
+}
+
+export function planEnvironmentProxy(inputs: Inputs, addresses: readonly Address[]): ProxyChoice {
   const choose = fromEnvironment(inputs);
   // A faulty variable matters only if a request would use it: here for the targets, later for a redirect.
   inputs.check('proxy', () => addresses.forEach(choose));

@@ -25,6 +25,8 @@ export class Trace {
   stage: Stage = 'preparing the request';
   /** A byte of the current request was handed to an open connection, so the receiver may act on it. */
   isSent = false;
+  /** Its last byte was handed over too. */
+  isSentWhole = false;
   /** Bytes of the body that is moving now, and how many there are, if that is known. */
   transfer: { done: number; total: number | undefined } = { done: 0, total: undefined };
   lastProgress = now();
@@ -34,6 +36,7 @@ export class Trace {
   beginRequest(): void {
     this.#start ??= now();
     this.timing = {};
+    this.isSentWhole = false;
   }
 
   enter(stage: Stage, total?: number): void {

@@ -56,7 +56,10 @@ export function startUpload(
 
   async function run(): Promise<void> {
     let left = payload?.length ?? 0;
+    trace.isSentWhole = left === 0;
     for await (const chunk of payload?.chunks() ?? []) {
+      // The last chunk counts before it is written: the system may deliver it although the write is never confirmed.
+      trace.isSentWhole ||= chunk.length >= left;
       // Each write is awaited, since the chunk's memory is used again.
       if (chunk.length > 0 && !(await written((done) => request.write(chunk, done)))) return;
       trace.moved(chunk.length);
