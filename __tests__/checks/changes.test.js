@@ -88,6 +88,7 @@ test.each([
   [{ 'abort-if': '$.v changes' }, 'only in wait-until'],
   [{ expect: '$.v not changes' }, 'before the trigger'],
   [{ expect: 'time.total changes' }, 'differs on every probe'],
+  [{ expect: 'header Date changes' }, 'differs on every probe'],
   [{ expect: '$.at age changes' }, 'differs on every probe'],
   [{ expect: '$.v changes to 2' }, 'takes no value'],
   [{ expect: '$.v changed' }, 'Did you mean "changes"?'],

@@ -55,7 +55,7 @@ export function readCheck(cursor: Cursor, language: Language): Check {
   const subjectText = typed.slice(0, typed.length - cursor.rest.length).trim();
   const hasNot = cursor.take(/^not\b/i) !== '';
   const name = cursor.take(/^(?!\|\|)([=!<>~]+|[\w-]+|\S)/).toLowerCase();
-  if (name === 'changes') refuseMisplacedChanges(subject, hasNot, language);
+  if (name === 'changes') refuseMisplacedChanges(subject, subjectText, hasNot, language);
   const operator = operatorFor(subject, name, language);
   const value = cursor.advance(valueLength(cursor.rest, name));
   const plain = operator.compile(value, subject.kind, language.expansion);
@@ -64,7 +64,12 @@ export function readCheck(cursor: Cursor, language: Language): Check {
   return { subject, subjectText, operator: name, isNegated, value, test: isNegated ? opposite(test) : test };
 }
 
-function refuseMisplacedChanges(subject: Subject, hasNot: boolean, { allowsChanges }: Language): void {
+function refuseMisplacedChanges(
+  subject: Subject,
+  subjectText: string,
+  hasNot: boolean,
+  { allowsChanges }: Language,
+): void {
   if (!allowsChanges) {
     throw new InputFault(
       '"changes" works only in wait-until, where it compares with what wait-url showed before the trigger.',
@@ -74,7 +79,7 @@ function refuseMisplacedChanges(subject: Subject, hasNot: boolean, { allowsChang
     throw new InputFault(
       '"not changes" would hold before the trigger has had any effect. Use == with the value.',
     );
-  if (subject.isVolatile)
+  if (subject.isVolatile || /^header\s+date:?$/i.test(subjectText))
     throw new InputFault('A time differs on every probe, so "changes" would always hold. Use < or >.');
 }
 
