@@ -6,8 +6,9 @@ const WIDTH = 100;
 const INDENT = 34;
 
 const OPENING = `Usage: hookline URL... [--INPUT VALUE]...
-       hookline demo                 run a signed hook and a health gate on loopback
+       hookline demo                 trigger a deploy and follow it, on loopback
        hookline from-curl [ARGS...]  print the workflow step for a curl command
+       hookline migrate [PATH...]    turn a repository's curl steps and HTTP actions into Hookline steps
        hookline verify --sign SCHEME --sign-secret KEY --headers HEADERS < BODY
 
 The body goes to stdout and the log to stderr. Each input is also a variable, such as
@@ -17,6 +18,8 @@ verify exits 0 if a signature matches and its timestamp, if any, is within 300 s
 Examples:
   hookline https://example.com/hook --body '{"ref": "main"}'
   hookline https://example.com/health --wait 5m --expect '$.version == 1.4.2'
+  hookline https://example.com/deploys --method POST --extract 'id: $.id' \\
+    --wait-url '/deploys/{id}' --wait 20m --wait-until '$.status == live'
   hookline https://example.com/upload --files 'artifact: app.zip' --headers 'X-Team: web'
   HOOKLINE_URL="$DEPLOY_HOOK" hookline --method POST --extract 'id: $.id' --outputs`;
 

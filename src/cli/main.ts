@@ -11,11 +11,12 @@ import { helpText } from './help.ts';
 import { requestCommand } from './request.ts';
 import { terminalPrinter, writeOut } from './terminal.ts';
 
-const COMMANDS = ['demo', 'from-curl', 'verify', 'help'];
+const COMMANDS = ['demo', 'from-curl', 'migrate', 'verify', 'help'];
 
 async function dispatch(args: readonly string[]): Promise<number> {
   const [first = '', ...rest] = args;
   if (first === 'from-curl') return (await import('./from-curl.ts')).fromCurlCommand(rest);
+  if (first === 'migrate') return (await import('./migrate.ts')).migrateCommand(rest);
   const command = COMMANDS.find((name) => name === first);
   const meant = !command && /^[a-z][a-z_-]*$/i.test(first) && nearest(first, COMMANDS);
   if (meant) throw new InputFault(`That is neither a URL nor a command. Did you mean "hookline ${meant}"?`);
@@ -31,7 +32,9 @@ async function dispatch(args: readonly string[]): Promise<number> {
   if (command === 'demo') return (await import('./demo.ts')).demoCommand();
   if (raw.url === undefined)
     throw new InputFault('There is no URL. Give it as an argument, or in HOOKLINE_URL.');
-  return requestCommand(raw, { showsUrls: flags.url !== undefined, printsOutputs: switches.has('outputs') });
+  // A URL is put in a variable to keep it secret.
+  const showsUrls = flags.url !== undefined && (flags['wait-url'] !== undefined || !raw['wait-url']);
+  return requestCommand(raw, { showsUrls, printsOutputs: switches.has('outputs') });
 }
 
 function printError(message: string): void {

@@ -1,0 +1,96 @@
+import { chmodSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { folderWith } from '../docs/folders.js';
+import { describeWith } from '../support/programs.js';
+import { NODES, runCli, runProgram } from '../support/run.js';
+
+const PATH = '.github/workflows/deploy.yml';
+const WORKFLOW = `name: Déploiement
+on: push
+jobs:
+  main:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: jtalk/url-health-check-action@v4
+        with:
+          url: https://example.com
+      - uses: iFaxity/wait-on-action@v1
+        with:
+          resource: app.pid
+`;
+const read = (folder, path = PATH) => readFileSync(join(folder, path));
+
+test.each(NODES)(
+  'the diff goes to stdout, the rest to stderr, and no file changes on %s',
+  async (_, node) => {
+    const cwd = folderWith({ [PATH]: WORKFLOW, '.github/workflows/empty.yml': '# off\n' });
+    const { code, stdout, stderr } = await runCli(['migrate', '--uses', 'acme/hookline@v2'], { cwd, node });
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/^--- a\/.github\/workflows\/deploy.yml\n[^]*\n\+ {6}- uses: acme\/hookline@v2\n/);
+    expect(stderr).toMatch(
+      /deploy.yml:7: note: [^]*deploy.yml:10: left alone: It waits for a file[^]*1 step to rewrite, 1 left alone/,
+    );
+    expect(read(cwd).toString()).toBe(WORKFLOW);
+  },
+);
+
+test('--write names the lines of the new file, and a second run finds nothing', async () => {
+  const cwd = folderWith({ [PATH]: WORKFLOW });
+  const first = await runCli(['migrate', '.', PATH, '--write'], { cwd });
+  expect(first).toMatchObject({ code: 0, stdout: '' });
+  const [, line] = /:(\d+): left alone/.exec(first.stderr);
+  expect(read(cwd).toString().split('\n')[line - 1]).toContain('wait-on-action');
+  expect(readdirSync(join(cwd, '.github/workflows'))).toEqual(['deploy.yml']);
+  expect(await runCli(['migrate'], { cwd })).toMatchObject({ code: 0, stdout: '' });
+});
+
+test.each([
+  ['missing.yml', undefined, /does not exist|no such/i],
+  ['broken.yml', 'jobs:\n  a: [\n', /Line 3 is not valid YAML/],
+  ['other.yml', 'version: 2\n', /no workflow and no action/],
+  ['loop.yml', 'jobs: &a\n  b: *a\n', /alias/],
+  ['ansi.yml', Buffer.from(WORKFLOW, 'latin1'), /Line 1 of the file is not UTF-8/],
+])('%s gives exit code 2, and the other files are still done', async (name, content, message) => {
+  const cwd = folderWith({ [PATH]: WORKFLOW, ...(content && { [name]: content }) });
+  const { code, stdout, stderr } = await runCli(['migrate', name, PATH], { cwd });
+  expect(code).toBe(2);
+  expect(stderr).toMatch(message);
+  expect(stdout).toContain('hookline@v1');
+});
+
+test.each(['--wirte', '--uses', '--uses=hookline'])('%s is bad input', async (flag) => {
+  const cwd = folderWith({ [PATH]: WORKFLOW });
+  expect(await runCli(['migrate', flag], { cwd })).toMatchObject({ code: 2, stdout: '' });
+});
+
+describeWith(['git', 'patch'], 'on Linux', () => {
+  const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
+
+  test.each([
+    ['plain text', PATH, (text) => Buffer.from(text)],
+    ['a blank and an accent in its name', 'my déploy.yml', (text) => Buffer.from(text)],
+    ['CRLF and a byte-order mark', PATH, (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`)],
+    ['no last line break', PATH, (text) => Buffer.from(text.trimEnd())],
+    ['UTF-16', PATH, utf16],
+    ['big-endian UTF-16', PATH, (text) => utf16(text).swap16()],
+  ])('git apply, patch and --write give the same bytes for a file with %s', async (_, path, save) => {
+    const plain = folderWith({ [path]: WORKFLOW });
+    await runCli(['migrate', path, '--write'], { cwd: plain });
+    const expected = save(read(plain, path).toString());
+    const [forGit, forPatch, cwd] = [1, 2, 3].map(() => folderWith({ [path]: save(WORKFLOW) }));
+    const { bytes: stdin } = await runCli(['migrate', path], { cwd });
+    await runCli(['migrate', path, '--write'], { cwd });
+    expect(await runProgram('git', ['apply'], { cwd: forGit, stdin })).toMatchObject({ code: 0 });
+    expect(await runProgram('patch', ['-p1'], { cwd: forPatch, stdin })).toMatchObject({ code: 0 });
+    for (const folder of [cwd, forGit, forPatch]) expect(read(folder, path)).toEqual(expected);
+  });
+
+  test('--write keeps a link and the permissions', async () => {
+    const cwd = folderWith({ 'real.yml': WORKFLOW });
+    chmodSync(join(cwd, 'real.yml'), 0o640);
+    symlinkSync('real.yml', join(cwd, 'link.yml'));
+    await runCli(['migrate', 'link.yml', '--write'], { cwd });
+    expect(read(cwd, 'real.yml').toString()).toContain('hookline@v1');
+    expect(statSync(join(cwd, 'link.yml')).mode & 0o777).toBe(0o640);
+  });
+});

@@ -1,0 +1,91 @@
+// iFaxity/wait-on-action, which hands its inputs to the wait-on library.
+import { InputFault } from '../../inputs/fault.ts';
+import { outlineOf, splitOutsideExpressions } from './expressions.ts';
+import { type Draft, duration, type KnownAction, literal, type OldStep, wholeNumber } from './old-step.ts';
+
+interface Resource {
+  readonly url: string;
+  /** Undefined for a port. */
+  readonly method?: 'GET' | 'HEAD';
+  readonly socket?: string;
+}
+
+export const waitOn: KnownAction = {
+  repository: 'iFaxity/wait-on-action',
+  versions: ['1', '1'],
+  inputs: [
+    ...['resource', 'config', 'delay', 'interval', 'timeout', 'httpTimeout', 'tcpTimeout', 'reverse'],
+    ...['simultaneous', 'window', 'log', 'verbose'],
+  ],
+  translate(old) {
+    if (old.input('config').text)
+      throw new InputFault('It takes options from a config file. Rewrite it by hand.');
+    const resources = splitOutsideExpressions(old.input('resource').text, ' ').map(resourceOf);
+    const methods = new Set(resources.flatMap(({ method }) => method ?? []));
+    const socket = resources.find((resource) => resource.socket)?.socket;
+    if (methods.size > 1 || resources.some((resource) => resource.socket !== socket))
+      throw new InputFault(
+        'Its resources differ in their method or their socket. Give each kind a step, and run this again.',
+      );
+    const urls = resources.map(({ url }) => url);
+    const isReversed = /^true$/i.test(literal(old.input('reverse')));
+    const isInsecure = urls.some((url) => url.startsWith('https:'));
+    if (isReversed)
+      old.notes.push(
+        'The action took any failure for "down"; Hookline waits until the connection is refused or the name is gone.',
+      );
+    if (isInsecure)
+      old.notes.push('The action never checked certificates. Remove insecure to have them checked.');
+    return {
+      url: urls.length > 1 ? `${urls.join('\n')}\n` : urls[0],
+      method: methods.has('HEAD') ? 'HEAD' : undefined,
+      ...waiting(old),
+      timeout: methods.size > 0 ? httpLimit(old) : limitOf(wholeNumber(old.input('tcpTimeout'), 300)),
+      'wait-for': isReversed ? 'down' : undefined,
+      insecure: isInsecure ? 'true' : undefined,
+      'unix-socket': socket,
+    };
+  },
+};
+
+function resourceOf(text: string): Resource {
+  if (/^tcp:([^:\s/]*:)?\d+$/.test(outlineOf(text))) {
+    const hasHost = /^tcp:[^:]+:/.test(outlineOf(text));
+    return { url: text.replace(/^tcp::?/, hasHost ? 'tcp://' : 'tcp://localhost:') };
+  }
+  if (!/^https?(-get)?:\/\/\S+$/.test(outlineOf(text))) {
+    throw new InputFault(
+      'It waits for a file or a socket, or for something whose kind an expression hides. Hookline waits for URLs and ports.',
+    );
+  }
+  const method = /^https?-get:/.test(text) ? 'GET' : 'HEAD';
+  const url = text.replace(/^(https?)-get:/, '$1:');
+  const [, socket, path] = /^http:\/\/unix:([^:]+):(\/[^:]*)$/.exec(url) ?? [];
+  return socket ? { url: `http://localhost${path}`, method, socket } : { url, method };
+}
+
+function limitOf(milliseconds: number): string | undefined {
+  return milliseconds > 0 ? duration(milliseconds) : undefined;
+}
+
+function httpLimit(old: OldStep): string | undefined {
+  const limit = limitOf(wholeNumber(old.input('httpTimeout'), 0));
+  if (!limit)
+    old.notes.push('A probe had no time limit, and now has 10s. Set timeout if the reply takes longer.');
+  return limit;
+}
+
+function waiting(old: OldStep): Draft {
+  const delay = wholeNumber(old.input('delay'), 0);
+  const limit = wholeNumber(old.input('timeout'), Infinity);
+  if (limit <= delay)
+    throw new InputFault('Its timeout ends before the first probe, so it always fails. Raise the timeout.');
+  if (limit === Infinity)
+    old.notes.push('The action would wait for ever; wait is 6h, the default limit of a job. Shorten it.');
+  return {
+    delay: limitOf(delay),
+    // The action's timeout includes the delay, and Hookline's wait starts after it.
+    wait: limit === Infinity ? '6h' : duration(limit - delay),
+    'wait-interval': duration(Math.max(1, wholeNumber(old.input('interval'), 250))),
+  };
+}

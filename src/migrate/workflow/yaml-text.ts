@@ -1,0 +1,40 @@
+// Writes new YAML, and reads the comments of old YAML.
+import { CST, Document, Lexer, visit } from 'yaml';
+import { unicodeEscape } from '../../support/escapes.ts';
+
+// The library writes these as they are, but the runner's parser takes them for line breaks or refuses them.
+const UNPRINTABLE = /[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g;
+// Blanks at the edge of a value or of a line would not survive an editor, or the indenting of the step.
+const FRAGILE = /[\x00-\x09\x0b-\x1f]|^\s|\s\n$| \n| $/;
+
+/** The lines of `key: value` in block style, not yet indented. */
+export function blockLines(key: string, value: unknown, allowsBlockText = true): string[] {
+  const document = new Document({ [key]: value }, { compat: 'yaml-1.1' });
+  visit(document, {
+    Scalar(_, scalar) {
+      if (typeof scalar.value !== 'string') return;
+      if (needsEscapes(scalar.value)) scalar.type = 'QUOTE_DOUBLE';
+      else if (scalar.value.includes('\n')) scalar.type = allowsBlockText ? 'BLOCK_LITERAL' : 'QUOTE_DOUBLE';
+    },
+  });
+  return document
+    .toString({ lineWidth: 0, singleQuote: true, doubleQuotedAsJSON: true })
+    .replace(UNPRINTABLE, unicodeEscape)
+    .split('\n')
+    .slice(0, -1);
+}
+
+function needsEscapes(text: string): boolean {
+  return FRAGILE.test(text) || text.search(UNPRINTABLE) >= 0;
+}
+
+/** `key: value` for a mapping in braces. It is JSON too, as the file around it may be. */
+export function flowText(key: string, value: unknown): string {
+  const text = JSON.stringify({ [key]: value }, undefined, 1).slice(1, -1);
+  return text.replace(/\n */g, ' ').trim().replace(UNPRINTABLE, unicodeEscape);
+}
+
+export function commentsIn(source: string): string[] {
+  const tokens = [...new Lexer().lex(source.replace(/\r\n?/g, '\n'))];
+  return tokens.filter((token, index) => token.startsWith('#') && tokens[index - 1] !== CST.SCALAR);
+}
