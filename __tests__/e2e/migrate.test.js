@@ -47,6 +47,8 @@ test('--write names the lines of the new file, and a second run finds nothing', 
 test.each([
   ['missing.yml', undefined, /does not exist|no such/i],
   ['broken.yml', 'jobs:\n  a: [\n', /Line 3 is not valid YAML/],
+  ['fence.yml', `\`\`\`yaml\n${WORKFLOW}`, /Markdown fence/],
+  ['pasted.yml', WORKFLOW.replace(' ', '\u00a0'), /no-break space/],
   ['other.yml', 'version: 2\n', /no workflow and no action/],
   ['loop.yml', 'jobs: &a\n  b: *a\n', /alias/],
   ['ansi.yml', Buffer.from(WORKFLOW, 'latin1'), /Line 1 of the file is not UTF-8/],

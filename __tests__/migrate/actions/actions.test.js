@@ -111,7 +111,13 @@ test('a variable that an earlier script may set keeps the step', async () => {
 test('a commit is read as the version in its comment, which then goes', async () => {
   const step = `- uses: ${health({}, 'a'.repeat(40)).uses} # v4.0.0\n  with:\n    url: ${url} # production\n`;
   const { text } = await migrate(asWorkflow(step));
-  expect(text).toContain('- uses: OWNER/hookline@v1\n        # production\n        with:\n');
+  expect(text).toContain('- uses: OWNER/hookline@v1\n        with:\n          # production\n          url: ');
+});
+
+test('a comment follows its input to the new name', async () => {
+  const inputs = `url: ${url}\n    # the payload\n    data: |\n      {"a": "# no comment"}\n    retry: 0 # never`;
+  const { text } = await migrate(asWorkflow(`- uses: ${request().uses}\n  with:\n    ${inputs}\n`));
+  expect(text).toMatch(/# never\n +with:\n[^]*# the payload\n +body: '\{"a": "# no comment"\}'\n/);
 });
 
 test.each([

@@ -8,7 +8,7 @@ import { keeperOfId } from './later-reads.ts';
 import type { Reference } from './references.ts';
 
 const CARRIED_KEYS = ['name', 'id', 'if', 'continue-on-error', 'timeout-minutes', 'env'];
-const REPLACED_KEYS = ['uses', 'with', 'run', 'shell', 'working-directory'];
+export const REPLACED_KEYS = ['uses', 'with', 'run', 'shell', 'working-directory'];
 const STATUS_FUNCTION = /\b(success|failure|always|cancelled)\s*\(/i;
 
 /** The new steps as plain data. Throws an `InputFault` if they could not behave as the old one did. */

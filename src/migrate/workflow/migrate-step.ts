@@ -6,10 +6,11 @@ import type { ActionRewrite } from '../actions/old-step.ts';
 import type { FoundStep, Mapping } from '../rewrite.ts';
 import { carryOver } from './carry-over.ts';
 import { checkLiteralInputs } from './check-inputs.ts';
+import { versionComment } from './comments.ts';
 import { applyEdits } from './edits.ts';
 import { checkLaterReads, renamingOf } from './later-reads.ts';
 import { referencesIn, renameInData, renameInSource } from './references.ts';
-import { replaceStep, versionComment } from './step-text.ts';
+import { replaceStep } from './step-text.ts';
 import { type StepList, valueAt, WorkflowFile } from './workflow-file.ts';
 
 export interface Migration {

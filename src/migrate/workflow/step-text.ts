@@ -1,59 +1,23 @@
 // Writes the new steps in place of the old one. What a key keeps is copied from the file, not written anew.
 import { isDeepStrictEqual } from 'node:util';
-import { isMap, isScalar, type Pair, type ParsedNode, type YAMLMap } from 'yaml';
+import { isMap } from 'yaml';
 import { InputFault } from '../../inputs/fault.ts';
-import { asMapping, textOf } from '../actions/mapping.ts';
+import { asMapping } from '../actions/mapping.ts';
 import type { Mapping } from '../rewrite.ts';
+import { REPLACED_KEYS } from './carry-over.ts';
+import { type Comment, commentsIn, commentsOf } from './comments.ts';
 import type { Edit } from './edits.ts';
-import { blockLines, commentsIn, flowText } from './yaml-text.ts';
-
-type Entry = Pair<ParsedNode, ParsedNode | null>;
-
-export interface WrittenStep {
-  /** Of the whole file. */
-  readonly text: string;
-  readonly node: YAMLMap.Parsed;
-  readonly data: Mapping;
-  readonly isInFlowList: boolean;
-}
-
-const keyOf = ({ key }: Entry): string => (isScalar(key) ? String(key.value) : '');
-const isReplaced = (key: string): boolean =>
-  ['uses', 'with', 'run', 'shell', 'working-directory'].includes(key);
-
-function lineStart(text: string, offset: number): number {
-  while (offset > 0 && !'\r\n'.includes(text.charAt(offset - 1))) offset--;
-  return offset;
-}
-
-/** Before the line break. */
-function lineEnd(text: string, offset: number): number {
-  while (offset < text.length && !'\r\n'.includes(text.charAt(offset))) offset++;
-  return offset;
-}
-
-/** After an entry's last character. The range of a node in block style also holds the blank lines and comments below it. */
-function endOf(text: string, { key, value }: Entry): number {
-  const last = isMap(value) && !value.flow ? value.items.at(-1) : undefined;
-  if (last) return endOf(text, last);
-  return text.slice(0, (value ?? key).range[1]).trimEnd().length;
-}
-
-function indentAt(text: string, offset: number): string {
-  return ' '.repeat(offset - lineStart(text, offset));
-}
-
-function lineBreakAt(text: string, offset: number): string {
-  const start = lineStart(text, offset);
-  return /\r\n|\r|\n/.exec(text.slice(offset))?.[0] ?? /\r\n$|\r$/.exec(text.slice(0, start))?.[0] ?? '\n';
-}
-
-/** Pinned to a commit, an action has its version in a comment: `uses: owner/name@3f2a… # v1.4.0`. */
-export function versionComment({ text, node }: WrittenStep): string | undefined {
-  const entry = node.items.find((candidate) => keyOf(candidate) === 'uses');
-  const end = entry ? endOf(text, entry) : text.length;
-  return /^\s+#\s*(?:\S*[=@])?(v?\d[\d.]*)\s*$/.exec(text.slice(end, lineEnd(text, end)))?.[1];
-}
+import {
+  endOf,
+  type Entry,
+  indentAt,
+  keyOf,
+  lineBreakAt,
+  lineEnd,
+  lineStart,
+  type WrittenStep,
+} from './written-step.ts';
+import { blockLines, flowText } from './yaml-text.ts';
 
 /** The old keys in their order, with each new one beside `uses`. A key that a step lacks is listed for its comments. */
 function keyOrder(old: Mapping, step: Mapping): string[] {
@@ -73,7 +37,7 @@ function addedVariables(old: Mapping, step: Mapping): [string, unknown][] {
 /** An entry's text up to `end`, if it can stay as it is or only gains variables. */
 function keptText({ text, data }: WrittenStep, entry: Entry, step: Mapping, end: number): string | undefined {
   const [key, start] = [keyOf(entry), entry.key.range[0]];
-  if (isReplaced(key)) return undefined;
+  if (REPLACED_KEYS.includes(key)) return undefined;
   if (isDeepStrictEqual(step[key], data[key])) return text.slice(start, end);
   if (key !== 'env' || data.env === null) return undefined;
   if (!isMap(entry.value))
@@ -91,14 +55,15 @@ function keptText({ text, data }: WrittenStep, entry: Entry, step: Mapping, end:
   );
 }
 
-/** The comments of an entry that is written anew or dropped, a script's own among them. */
-function commentsToKeep(old: WrittenStep, entry: Entry, source: string): string[] {
-  const key = keyOf(entry);
-  if (key === 'uses' && versionComment(old)) return [];
-  const script = key === 'run' ? textOf(old.data.run) : '';
-  // In a here-document, a line that opens with # is data.
-  const ofScript = script.includes('<<') ? [] : (script.match(/(?<=^[ \t]*)#(?!!).*/gm) ?? []);
-  return [...commentsIn(source), ...ofScript];
+/** A comment stands above the input that it is about, or else above them all. */
+function inputLines(step: Mapping, comments: readonly Comment[], allowsBlockText: boolean): string[] {
+  const about = (name?: string): string[] =>
+    comments.filter(({ input }) => input === name).map(({ text }) => text);
+  const lines = Object.entries(asMapping(step.with)).flatMap(([name, value]) => [
+    ...about(name),
+    ...blockLines(name, value, allowsBlockText),
+  ]);
+  return [...about(undefined), 'with:', ...lines.map((line) => line && `  ${line}`)];
 }
 
 function replaceBlockStep(old: WrittenStep, steps: readonly Mapping[]): Edit {
@@ -118,26 +83,29 @@ function replaceBlockStep(old: WrittenStep, steps: readonly Mapping[]): Edit {
   }
 
   // Below text that opens with "|", a comment or blanks that reach as far right would become part of it.
-  const below = /^(?:\s|#.*)*[\r\n]/.exec(text.slice(end))?.[0] ?? '';
+  const below = /^(?:[ \t]*(?:#.*)?(?:[\r\n]|$))*/.exec(text.slice(end))?.[0] ?? '';
   const gaps = [...entries.values()].map(({ above }) => above).join('') + below;
   const allowsBlockText = !new RegExp(`^${indent} {4}.|^ *\t`, 'm').test(gaps);
 
   const written = steps.map((step, index) => {
-    const comments: string[] = [];
+    const kept = new Map(
+      [...entries].map(([key, place]) => [key, keptText(old, place.entry, step, place.end)]),
+    );
+    // The comments stay with the first step, and are not repeated.
+    const isFirst = index === 0;
+    const comments = node.items
+      .filter((entry) => isFirst && kept.get(keyOf(entry)) === undefined)
+      .flatMap((entry) => commentsOf(old, entry, step));
     const parts = keyOrder(old.data, step).map((key) => {
-      const place = entries.get(key);
-      // The comments stay with the first step, and are not repeated.
-      const above = index === 0 ? (place?.above ?? '') : '';
-      const kept = place && keptText(old, place.entry, step, place.end);
-      if (place && kept !== undefined) return above + place.opening + kept;
-      if (place && index === 0)
-        comments.push(...commentsToKeep(old, place.entry, text.slice(place.entry.key.range[0], place.end)));
-      if (!(key in step)) return above;
-      // Directly after the dash a comment would look lost, so there it waits for the next key.
-      const remarks = key === 'uses' ? [] : comments.splice(0);
-      return above + onLines([...remarks, ...blockLines(key, step[key], allowsBlockText)]);
+      const { above = '', opening = '' } = entries.get(key) ?? {};
+      const body = (): string => {
+        if (kept.get(key) !== undefined) return opening + kept.get(key);
+        if (key === 'with') return onLines(inputLines(step, comments, allowsBlockText));
+        return key in step ? onLines(blockLines(key, step[key], allowsBlockText)) : '';
+      };
+      return (isFirst ? above : '') + body();
     });
-    return (parts.join('') + onLines(comments)).trimStart();
+    return parts.join('').trimStart();
   });
 
   const dash = text.lastIndexOf('-', start);

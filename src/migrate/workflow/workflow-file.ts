@@ -1,4 +1,12 @@
-import { type Document, isSeq, LineCounter, parseDocument, type ParsedNode, type YAMLSeq } from 'yaml';
+import {
+  type Document,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  type ParsedNode,
+  type YAMLError,
+  type YAMLSeq,
+} from 'yaml';
 import { InputFault } from '../../inputs/fault.ts';
 import { asMapping } from '../actions/mapping.ts';
 import type { FoundStep, Mapping } from '../rewrite.ts';
@@ -15,6 +23,13 @@ export interface StepList {
 
 export function valueAt(data: unknown, path: Path): Mapping {
   return path.reduce((mapping, key) => asMapping(mapping[key]), asMapping(data));
+}
+
+/** The library's own words, except for what is left by copying from a web page. */
+function causeOf({ code, message }: YAMLError, line: string): string {
+  if (line.startsWith('```')) return 'It is a Markdown fence: remove it, and the one at the end';
+  if (line.includes('\u00a0')) return 'It has a no-break space: type a plain one in its place';
+  return code === 'MULTIPLE_DOCS' ? 'A second document starts there' : message;
 }
 
 /** A workflow or an action.yml, both as plain data and as nodes that know their place in the text. */
@@ -36,8 +51,10 @@ export class WorkflowFile {
     });
     const [error] = this.document.errors;
     if (error) {
-      const problem = error.code === 'MULTIPLE_DOCS' ? 'A second document starts there' : error.message;
-      throw new InputFault(`Line ${this.#lines.linePos(error.pos[0]).line} is not valid YAML. ${problem}.`);
+      const { line } = this.#lines.linePos(error.pos[0]);
+      throw new InputFault(
+        `Line ${line} is not valid YAML. ${causeOf(error, source.split('\n')[line - 1] ?? '')}.`,
+      );
     }
     try {
       // The copy through JSON gives each alias a value of its own, and throws on an alias inside its own anchor.

@@ -1,5 +1,4 @@
-// Writes new YAML, and reads the comments of old YAML.
-import { CST, Document, Lexer, visit } from 'yaml';
+import { Document, visit } from 'yaml';
 import { unicodeEscape } from '../../support/escapes.ts';
 
 // The library writes these as they are, but the runner's parser takes them for line breaks or refuses them.
@@ -32,9 +31,4 @@ function needsEscapes(text: string): boolean {
 export function flowText(key: string, value: unknown): string {
   const text = JSON.stringify({ [key]: value }, undefined, 1).slice(1, -1);
   return text.replace(/\n */g, ' ').trim().replace(UNPRINTABLE, unicodeEscape);
-}
-
-export function commentsIn(source: string): string[] {
-  const tokens = [...new Lexer().lex(source.replace(/\r\n?/g, '\n'))];
-  return tokens.filter((token, index) => token.startsWith('#') && tokens[index - 1] !== CST.SCALAR);
 }
