@@ -11,6 +11,8 @@ export interface Address {
   readonly host: string;
   /** Path and query, exactly as they go on the wire. */
   readonly path: string;
+  /** Path and query with their `.` and `..` segments still in, if they had any. In an S3 key those are plain text. */
+  readonly typedPath?: string;
 }
 
 export interface Login {
@@ -60,8 +62,10 @@ export function parseUrl(text: string, subject: string): { address: Address; log
   }
   const at = authority.lastIndexOf('@');
   const place = parseHost(scheme, authority.slice(at + 1), subject);
+  const typedPath = escapeUnsafe((path || '/') + query);
+  const wirePath = escapeUnsafe(withoutDotSegments(path || '/') + query);
   return {
-    address: { scheme, ...place, path: escapeUnsafe(withoutDotSegments(path || '/') + query) },
+    address: { scheme, ...place, path: wirePath, ...(typedPath !== wirePath && { typedPath }) },
     login: at > 0 ? splitLogin(authority.slice(0, at), percentDecode) : undefined,
   };
 }

@@ -1,10 +1,8 @@
-import type { LookupAddress } from 'node:dns';
 import net, { type Socket, type TcpNetConnectOpts } from 'node:net';
 import tls, { type ConnectionOptions, type SecureContext } from 'node:tls';
 import { abortable, scope } from '../support/clock.ts';
 import { Failure } from '../support/failure.ts';
 import type { Address } from '../request/address.ts';
-import { SECOND } from '../support/units.ts';
 import { certificateOf, type Certificate } from './tls/certificate.ts';
 import { blameProxy, networkFailure } from './network-failure.ts';
 import type { ExchangeContext } from './protocol.ts';
@@ -12,12 +10,15 @@ import type { Proxy } from './proxy.ts';
 import { lookUp, overrideFor } from './resolve.ts';
 import { isUnknownIssuer } from './tls/tls-fault.ts';
 import type { Stage } from './trace.ts';
+import { tryAddresses } from './try-addresses.ts';
 
 declare module '../support/failure.ts' {
   interface Problems {
     'connect-timeout': { ms: number; stage: Stage };
   }
 }
+
+const HTTP_1 = ['http/1.1'];
 
 export interface Connection {
   readonly socket: Socket;
@@ -26,11 +27,15 @@ export interface Connection {
   readonly forwarder?: Proxy | undefined;
 }
 
-/** Opens a connection that is ready for a request. Nothing of the request is sent here, so any failure is safe to retry. */
+/**
+ * Opens a connection that is ready for a request. Nothing of the request is sent here, so any failure is safe to retry.
+ * `alpn` lists the protocols to offer in a TLS handshake.
+ */
 export async function connect(
   context: ExchangeContext,
   address: Address,
   withIdentity: boolean,
+  alpn: readonly string[] = HTTP_1,
 ): Promise<Connection> {
   const { network, trace } = context;
   const { trust, connectTimeout } = network;
@@ -43,7 +48,7 @@ export async function connect(
     connectTimeout,
     () => new Failure('timeout', { name: 'connect-timeout', ms: connectTimeout, stage: trace.stage }),
   );
-  const dial = new Dial({ network, trace, signal: limit.signal }, proxy);
+  const dial = new Dial({ network, trace, signal: limit.signal }, proxy, alpn);
   try {
     return await dial.open(address, withIdentity).catch((error: unknown) => {
       if (!isUnknownIssuer(error)) throw error;
@@ -61,9 +66,11 @@ export async function connect(
 class Dial {
   readonly #context: ExchangeContext;
   readonly #proxy: Proxy | undefined;
+  readonly #alpn: readonly string[];
   #isAtProxy = false;
 
-  constructor(context: ExchangeContext, proxy: Proxy | undefined) {
+  constructor(context: ExchangeContext, proxy: Proxy | undefined, alpn: readonly string[]) {
+    this.#alpn = alpn;
     this.#context = context;
     this.#proxy = proxy;
   }
@@ -71,8 +78,9 @@ class Dial {
   async open(address: Address, withIdentity: boolean): Promise<Connection> {
     const proxy = this.#proxy;
     this.#isAtProxy = Boolean(proxy);
-    // A proxy that forwards rewrites `Host` to the address it is asked for, so `resolve` needs a tunnel.
-    if (proxy && address.scheme === 'http' && !overrideFor(this.#context.network.overrides, address)) {
+    // A proxy that forwards rewrites `Host` to the address it is asked for, and speaks only HTTP/1.1.
+    const needsTunnel = this.#alpn.includes('h2') || overrideFor(this.#context.network.overrides, address);
+    if (proxy && address.scheme === 'http' && !needsTunnel) {
       // Forwarded, not tunnelled: Squid refuses CONNECT to port 80 by default.
       const socket = await this.#tcp(proxy.address);
       const isSecure = proxy.address.scheme === 'https';
@@ -84,7 +92,7 @@ class Dial {
     const socket = proxy ? await this.#tunnel(proxy, address) : await this.#tcp(address);
     this.#isAtProxy = false;
     if (address.scheme !== 'https') return { socket };
-    const secure = await this.#handshake(socket, address, withIdentity);
+    const secure = await this.#handshake(socket, address, withIdentity, this.#alpn);
     return { socket: secure, certificate: certificateOf(secure) };
   }
 
@@ -99,13 +107,7 @@ class Dial {
     trace.enter('looking up the host name');
     const found = await abortable(lookUp(network.overrides, address), signal);
     trace.mark('dns');
-    const tryAll = (addresses: LookupAddress[]): Promise<Socket> =>
-      open(tcpOptions(address, addresses, network.connectTimeout)).catch((error: unknown) => {
-        const slow = addresses.filter((candidate) => wasGivenUp(candidate, error));
-        if (slow.length === 0 || slow.length === addresses.length) throw error;
-        return tryAll(slow);
-      });
-    const socket = await tryAll(found);
+    const socket = await tryAddresses(address, found, network.connectTimeout, open);
     trace.mark('connect');
     return socket;
   }
@@ -132,11 +134,16 @@ class Dial {
     return socket.on('error', () => {});
   }
 
-  async #handshake(socket: Socket, address: Address, withIdentity: boolean): Promise<tls.TLSSocket> {
+  async #handshake(
+    socket: Socket,
+    address: Address,
+    withIdentity: boolean,
+    alpn: readonly string[] = HTTP_1,
+  ): Promise<tls.TLSSocket> {
     this.#context.trace.enter('in the TLS handshake');
     const secure = await this.#ready(
       this.#context.network.trust.explaining(
-        tls.connect({ ...this.#tlsOptions(address, withIdentity), socket }),
+        tls.connect({ ...this.#tlsOptions(address, withIdentity), ALPNProtocols: [...alpn], socket }),
       ),
       'secureConnect',
     );
@@ -154,7 +161,7 @@ class Dial {
       servername: net.isIP(hostname) ? '' : hostname.replace(/\.$/, ''),
       secureContext: trust.context(withIdentity),
       rejectUnauthorized: !trust.settings.insecure,
-      ALPNProtocols: ['http/1.1'],
+      ALPNProtocols: HTTP_1,
     };
   }
 
@@ -171,27 +178,4 @@ class Dial {
       throw error;
     }
   }
-}
-
-/** Node leaves a slow address for the next and never returns to it, even if the next fails at once, as IPv6 often does. */
-function wasGivenUp({ address }: LookupAddress, error: unknown): boolean {
-  const { errors = [] } = (error ?? {}) as { errors?: { code?: string; address?: string }[] };
-  return errors.some((each) => each.code === 'ETIMEDOUT' && each.address === address);
-}
-
-function tcpOptions(
-  { hostname, port }: Address,
-  found: LookupAddress[],
-  connectTimeout: number,
-): TcpNetConnectOpts {
-  return {
-    // Node asks `lookup` only about names, and `resolve` may replace an address too.
-    host: net.isIP(hostname) && found[0]?.address !== hostname ? 'resolved.invalid' : hostname,
-    port,
-    noDelay: true,
-    lookup: (_name, _options, answer) => setImmediate(answer, null, found),
-    autoSelectFamily: true,
-    // Node drops an address when it tries the next, and its default of 250 ms is too short for a far host.
-    autoSelectFamilyAttemptTimeout: Math.ceil(Math.min(connectTimeout / 4, 2.5 * SECOND)),
-  };
 }

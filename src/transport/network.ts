@@ -8,6 +8,7 @@ import { Trust } from './tls/trust.ts';
 /** How connections are made. */
 export interface Network {
   readonly connectTimeout: number;
+  readonly httpVersion: '1.1' | '2';
   readonly overrides: Overrides;
   readonly trust: Trust;
   readonly proxyFor: ProxyChoice;
@@ -34,6 +35,7 @@ export async function planNetwork(inputs: Inputs, addresses: readonly Address[])
   const hasProxy = inputs.has('proxy') || PROXY_VARIABLES.some((name) => inputs.env[name]);
   return {
     connectTimeout: inputs.get('connect-timeout') ?? 10 * SECOND,
+    httpVersion: inputs.get('http-version') ?? '1.1',
     overrides: planResolve(inputs, addresses),
     trust: new Trust({
       ...certificates,
@@ -60,6 +62,7 @@ export async function planThirdPartyNetwork(
   const hasProxy = PROXY_VARIABLES.some((name) => inputs.env[name]);
   return {
     connectTimeout: network.connectTimeout,
+    httpVersion: '1.1',
     overrides: new Map([...network.overrides].filter(([key]) => !isForTargets(key))),
     trust: new Trust({ ...network.trust.settings, insecure: false }),
     proxyFor: hasProxy ? (await import('./proxy.ts')).planEnvironmentProxy(inputs, []) : () => undefined,
