@@ -230,6 +230,8 @@ inputs:
 outputs:
   ok:
     description: '`true` or `false`.'
+  delivered:
+    description: 'Whether the request to `url` was taken: `yes`, `no` (not sent, blocked or refused) or `maybe`. Targets that differ give `maybe`.'
   status-code:
     description: The last reply's status. Empty when no reply came.
   body:
@@ -256,8 +258,10 @@ outputs:
     description: Empty on success, else the kind of failure, such as `status` or `timeout`.
   error-message:
     description: Why the step failed, in one redacted line.
+  extracted:
+    description: Every value from `extract` and `wait-extract`, as one JSON object of strings.
   results:
-    description: 'A JSON array with an entry a target: `ok`, `status-code`, `attempts`, `duration-ms` and `error-kind`.'
+    description: 'A JSON array with an entry a target: `ok`, `delivered`, `status-code`, `attempts`, `duration-ms` and `error-kind`.'
 runs:
   using: node24
   main: dist/action/index.js

@@ -1,6 +1,7 @@
 import type { Authorizer } from '../auth/authorizer.ts';
 import type { Signer } from '../auth/sign/signer.ts';
 import type { Body } from '../body/body.ts';
+import type { Baseline } from '../checks/criteria.ts';
 import type { ReplyPlan } from '../reply/destinations.ts';
 import type { Header } from '../request/headers.ts';
 import type { RedirectRules } from '../request/redirects.ts';
@@ -19,6 +20,8 @@ export interface Call {
   readonly redirects: RedirectRules;
   readonly replies: ReplyPlan;
   readonly verdict: Verdict;
+  /** What each target's `changes` checks compare with, by the target's number. */
+  readonly baselines?: ReadonlyMap<number, Baseline>;
   readonly pacing: Pacing;
   readonly attemptLimit: AttemptLimit;
   readonly concurrency: number;

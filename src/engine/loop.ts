@@ -7,6 +7,7 @@ import type { Trace } from '../transport/trace.ts';
 import { runAttempt, type Attempt } from './attempt.ts';
 import type { Call, Deadline, Shared } from './call.ts';
 import type { Limiter } from './concurrency.ts';
+import { furthest, type Delivered } from './delivered.ts';
 import { newDelivery } from './delivery.ts';
 import { endingOf, type Ending } from './ending.ts';
 import { decide, isListed, type Decision } from './policy.ts';
@@ -41,6 +42,7 @@ export interface Run extends Shared {
 export interface TargetResult {
   readonly target: Target;
   readonly deliveryId: string;
+  readonly delivered: Delivered;
   readonly attempts: number;
   readonly elapsed: number;
   /** The attempt that the outputs describe. */
@@ -60,6 +62,7 @@ export async function runTarget(run: Run, target: Target): Promise<TargetResult>
   const delivery = newDelivery(call, run, target);
   const context = { ...run, onProgress: (trace: Trace) => observer?.progressed(target, trace) };
   let [attempts, streak] = [0, 0];
+  let delivered: Delivered = 'no';
   let begun: number | undefined;
   let last: Attempt | undefined;
   let cut: Attempt | undefined;
@@ -73,6 +76,7 @@ export async function runTarget(run: Run, target: Target): Promise<TargetResult>
     });
     if (!attempt) break;
     attempts++;
+    delivered = furthest(delivered, attempt.delivered);
     dropped(GARBAGE_OF_AN_ATTEMPT);
     if (signal.aborted && attempt.failure === signal.reason) cut = attempt;
     // A probe that was cut says nothing of the service; the one before it does.
@@ -88,7 +92,14 @@ export async function runTarget(run: Run, target: Target): Promise<TargetResult>
   }
 
   const stop = 'stop' in decision ? decision.stop : ((signal.aborted ? signal : halt).reason as Failure);
-  const result = { target, deliveryId: delivery.id, attempts, last, elapsed: now() - (begun ?? now()) };
+  const result = {
+    target,
+    deliveryId: delivery.id,
+    delivered,
+    attempts,
+    last,
+    elapsed: now() - (begun ?? now()),
+  };
   const ending = endingOf(pacing, { last, cut, stop, streak, after: now() - run.started });
   try {
     return { ...result, ending, file: ending ? undefined : await saveOutputFile(run, target, last) };

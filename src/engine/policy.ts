@@ -39,10 +39,15 @@ export interface Observation {
   /** The last request may have reached the receiver. */
   readonly isSent: boolean;
   readonly isSentWhole: boolean;
+  readonly delivered: 'no' | 'maybe' | 'yes';
   /** An earlier request of this attempt may have been acted on. */
   readonly wasAnswered: boolean;
   /** The token service failed in a way that may pass. */
   readonly isAuthTransient: boolean;
+  /** The reply broke the rules of HTTP, as the next one would. */
+  readonly isMalformed: boolean;
+  /** A request with credentials was answered 401 or 403. */
+  readonly isCredentialRefused: boolean;
   readonly elapsed: number;
 }
 
@@ -93,6 +98,7 @@ function isSafe(last: Observation): boolean {
 }
 
 export function isTransient(last: Observation, hasIdempotencyKey: boolean): boolean {
+  if (last.isMalformed) return false;
   if (isSafe({ ...last, wasAnswered: false }) || last.kind === 'timeout' || last.kind === 'network')
     return true;
   const status = judgedStatus(last);
@@ -105,7 +111,10 @@ function repeatable(pacing: Pacing): RetryWord {
 }
 
 function covers(word: RetryWord, last: Observation, pacing: Pacing): boolean {
-  if (word === 'safe') return isSafe(last);
+  // What a front has blocked did not arrive, but only a gate has reason to think that the front will give way.
+  const isAwaited =
+    last.kind === 'blocked' && pacing.mode === 'gate' && !last.wasAnswered && last.delivered === 'no';
+  if (word === 'safe') return isSafe(last) || isAwaited;
   if (word === 'transient') return isTransient(last, pacing.hasIdempotencyKey);
   return word === 'all' || word === last.kind;
 }
@@ -136,7 +145,9 @@ function objection(pacing: Pacing, last: Observation): Stop | undefined {
     : [mayRepeat ? repeatable(pacing) : 'safe'];
   if (isListed(pacing, last) || words.some((word) => covers(word, last, pacing))) return undefined;
   const isHeldBack =
-    !mayRepeat && (last.isSent || last.wasAnswered) && covers(repeatable(pacing), last, pacing);
+    !mayRepeat &&
+    (last.isSent || last.wasAnswered) &&
+    (last.isMalformed || covers(repeatable(pacing), last, pacing));
   return isHeldBack ? 'may-have-arrived' : 'not-retried';
 }
 

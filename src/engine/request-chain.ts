@@ -10,6 +10,7 @@ import type { ExchangeContext, IncomingReply, ReplyHead, WireRequest } from '../
 import type { Call } from './call.ts';
 import { composeRequest } from './compose-request.ts';
 import type { Delivery } from './delivery.ts';
+import type { Reply } from './reply.ts';
 
 /** One request of an attempt, and the head of its reply if one came. */
 export interface SentRequest {
@@ -61,6 +62,15 @@ export class RequestChain {
 
   async run(start: Hop, body: BodyStore): Promise<void> {
     for (let hop: Hop | undefined = start; hop;) hop = await this.#visit(hop, body);
+  }
+
+  /** The reply to the last request, if its head came. */
+  replyWith(body: BodyStore): Reply | undefined {
+    const { head, hop, location } = this.requests.at(-1) ?? {};
+    const redirectHeaders = this.requests
+      .slice(0, -1)
+      .flatMap((sent) => (sent.location && sent.head?.headers) || []);
+    return head && hop && { ...head, hop, location, body, redirectHeaders };
   }
 
   /** Returns the next hop, if the reply is a redirect to follow. */

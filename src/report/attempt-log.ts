@@ -100,7 +100,11 @@ export class AttemptLog implements Observer {
     const { pacing } = this.#call;
     const hops = attempt.requests
       .slice(0, -1)
-      .map(({ head, hop }) => `${head?.status} to redirect ${hop.redirects + 1}, `);
+      .map(({ head, hop }) =>
+        head?.status === 401
+          ? '401 with a challenge, '
+          : `${head?.status} to redirect ${hop.redirects + 1}, `,
+      );
     const what = `- ${hops.join('')}${this.#wording.happened(attempt)} (${formatDuration(attempt.elapsed)})`;
     if (pacing.mode === 'gate' && pacing.successes > 1 && streak > 0)
       return `${what}; pass ${streak} of ${pacing.successes}`;

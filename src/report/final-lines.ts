@@ -1,4 +1,5 @@
-import type { Reply } from '../engine/attempt.ts';
+import type { Reply } from '../engine/reply.ts';
+import { warnOfDoubtfulPasses } from './pass-warnings.ts';
 import type { TargetResult } from '../engine/loop.ts';
 import type { Outcome } from '../engine/run-call.ts';
 import type { Call } from '../engine/call.ts';
@@ -46,21 +47,14 @@ export async function bodyOutputs(
 }
 
 /** Prints how the targets ended: the warnings, the one error and the reply behind it. Returns that error. */
-export function printEnd(
-  { log, wording, masked }: Reporter,
-  outcome: Outcome,
-  showsBody: boolean,
-): Report['error'] {
+export function printEnd(reporter: Reporter, outcome: Outcome, showsBody: boolean): Report['error'] {
+  const { log, wording, masked } = reporter;
   const { call, results, headline } = outcome;
   const failed = results.filter(({ ending }) => ending);
   for (const { last } of results) if (last) declareSecrets(last, masked, log.redactor);
-  const stray = results.find(({ last, ending, file }) => last?.strayedTo && !ending && !file);
-  if (stray) {
-    const text = explain({ name: 'other-host', origin: stray.last?.strayedTo ?? '' }).join('. ');
-    log.say('warning', text, { lead: 'The request to ', target: stray.target });
-  }
+  warnOfDoubtfulPasses(reporter, outcome);
   const printReply = (reply: Reply | undefined): void => {
-    const excerpt = reply && showsBody && wording.excerpt(reply, LONGEST_EXCERPT);
+    const excerpt = reply && showsBody && wording.readable(reply, LONGEST_EXCERPT);
     if (excerpt) log.quote(excerpt, '|', LONGEST_EXCERPT);
   };
   if (!headline?.ending) {

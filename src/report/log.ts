@@ -29,9 +29,9 @@ export class Log {
     return typed && this.#printer.showsUrls && this.redactor.leavesWhole(typed) ? typed : undefined;
   }
 
-  /** As one redacted line. */
+  /** Hookline's own sentences as one redacted line. */
   clean(text: string, limit?: number): string {
-    return this.redactor.redact(text, limit).replace(/[\n\t]\s*/g, ' ');
+    return this.redactor.redactOwn(text, limit).replace(/[\n\t]\s*/g, ' ');
   }
 
   /** `text` opens with Hookline's own words. With `about`, the target's name goes between `lead` and it. */
@@ -45,7 +45,7 @@ export class Log {
 
   /** An error of several lines, each opening with Hookline's own words. */
   sayError(text: string): void {
-    this.#printer.print('error', this.redactor.redact(text).replace(/\n(?!\(\d+\) )/g, ' '));
+    this.#printer.print('error', this.redactor.redactOwn(text).replace(/\n(?!\(\d+\) )/g, ' '));
   }
 
   /** Prints someone else's text, at every level. A bar opens each line: blanks would not keep `::` from being a command. */

@@ -1,6 +1,8 @@
 /** The one declaration of the built-in outputs. action.yml and the reference come from it. */
 export const OUTPUTS = {
   ok: '`true` or `false`.',
+  delivered:
+    'Whether the request to `url` was taken: `yes`, `no` (not sent, blocked or refused) or `maybe`. Targets that differ give `maybe`.',
   'status-code': "The last reply's status. Empty when no reply came.",
   body: "The reply's text, decompressed and decoded. Empty when it is binary or over 1 MiB: see `output-file` then.",
   'output-file': 'Where the body was saved, if it was.',
@@ -17,8 +19,9 @@ export const OUTPUTS = {
   'delivery-id': 'The id that every attempt carried, when the request was signed or had an idempotency key.',
   'error-kind': 'Empty on success, else the kind of failure, such as `status` or `timeout`.',
   'error-message': 'Why the step failed, in one redacted line.',
+  extracted: 'Every value from `extract` and `wait-extract`, as one JSON object of strings.',
   results:
-    'A JSON array with an entry a target: `ok`, `status-code`, `attempts`, `duration-ms` and `error-kind`.',
+    'A JSON array with an entry a target: `ok`, `delivered`, `status-code`, `attempts`, `duration-ms` and `error-kind`.',
 } as const;
 
 export type OutputName = keyof typeof OUTPUTS;

@@ -1,3 +1,4 @@
+import type { Delivered } from '../engine/delivered.ts';
 import type { TargetResult } from '../engine/loop.ts';
 import type { ErrorKind } from '../support/failure.ts';
 import type { Header } from '../request/headers.ts';
@@ -30,6 +31,10 @@ export function outputsOf({
   const reply = last?.reply;
   const builtIn: Record<OutputName, string | number | boolean | object | undefined> = {
     ok: !error,
+    delivered: deliveredTo(results),
+    extracted: Object.fromEntries(
+      extractNames.map((name) => [name, last?.findings.extracted.get(name) ?? '']),
+    ),
     'status-code': reply?.status,
     body: text,
     'output-file': file,
@@ -59,6 +64,12 @@ export function outputsOf({
   return outputs;
 }
 
+/** `no` has to mean that a second run repeats nothing, so it is said only if it holds for every target. */
+export function deliveredTo(results: readonly TargetResult[]): Delivered {
+  const [first = 'no', ...others] = new Set(results.map(({ delivered }) => delivered));
+  return others.length > 0 ? 'maybe' : first;
+}
+
 function headersOutput(headers: readonly Header[]): object {
   const values = new Map<string, string[]>();
   for (const [name, value] of headers) {
@@ -82,9 +93,10 @@ function certificateOutput({
   return { subject, issuer, names, expires, 'days-left': daysLeft, fingerprint, 'tls-version': tlsVersion };
 }
 
-function resultOutput({ ending, last, attempts, elapsed }: TargetResult): object {
+function resultOutput({ ending, delivered, last, attempts, elapsed }: TargetResult): object {
   return {
     ok: !ending,
+    delivered,
     'status-code': last?.status ?? null,
     attempts,
     'duration-ms': Math.round(elapsed),

@@ -3,6 +3,7 @@ import { credentialsIn } from '../request/headers.ts';
 import { addressOfLocation } from '../request/redirects.ts';
 import { hidePath } from '../request/url-secrets.ts';
 import type { Redactor } from '../secrets/redactor.ts';
+import { namesCredential } from '../secrets/secrets.ts';
 
 // A server's "X-Auth-Status: passed" would have that word masked all over the job.
 const SHORTEST_FROM_SERVER = 8;
@@ -18,15 +19,20 @@ export function declareSecrets(
 ): void {
   const { fromServer } = redactor;
   for (const { headers, signatures, head, location } of requests) {
-    const received = (head?.headers ?? [])
-      .flatMap(credentialsIn)
-      .filter((value) => value.length >= SHORTEST_FROM_SERVER);
     for (const signature of signatures) redactor.mask(signature);
     // The user's own are known by now, so what is new among those sent is a cookie.
-    for (const secret of [...headers.flatMap(credentialsIn), ...received]) fromServer.mask(secret);
+    for (const secret of headers.flatMap(credentialsIn)) fromServer.mask(secret);
+    for (const header of head?.headers ?? []) {
+      // The runner drops each job output that holds a mask, so a value that is only likely to be secret is just hidden.
+      const conceal = namesCredential(header[0]) ? 'mask' : 'hide';
+      for (const value of credentialsIn(header))
+        if (value.length >= SHORTEST_FROM_SERVER) fromServer[conceal](value);
+    }
     const address = location ? addressOfLocation(location) : undefined;
     if (address) hidePath(address, fromServer);
-    if (location && address?.path !== '/') fromServer.hide(location);
+    // The origin of a valid one stays readable, since advice may have to name it.
+    if (location && !address) fromServer.hide(location);
+    else if (address && address.path !== '/') fromServer.hide(address.path);
     // Nothing is extracted from half a reply, so any header may be the one that was to be masked.
     if (!isBodyWhole && masked.some((name) => name !== 'body'))
       for (const [, value] of head?.headers ?? [])

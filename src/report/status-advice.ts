@@ -7,7 +7,14 @@ export function statusName(status: number): string {
   return `${status} ${STATUS_CODES[status] ?? ''}`.trim();
 }
 
-export function statusAdvice({ status, method, hasLocation, followsRedirects, credentials }: Answer): string {
+export function statusAdvice({
+  status,
+  method,
+  hasLocation,
+  followsRedirects,
+  credentials,
+  wantedScheme,
+}: Answer): string {
   const allowIt = `If ${status} is fine here, list it in expect-status.`;
   if (status === 302 && hasLocation && followsRedirects && !onlyReads(method)) {
     return `A 302 to a ${method} may be a login wall or a success, so it was not followed. Set post-302: get if it means success, or post-302: resend to send the request there.`;
@@ -17,6 +24,10 @@ export function statusAdvice({ status, method, hasLocation, followsRedirects, cr
       ? `The redirect was not followed. ${allowIt}`
       : `It has no Location to follow; some services refuse a request this way. ${allowIt}`;
   }
+  if (status === 401 && wantedScheme === 'digest')
+    return 'The server wants Digest authentication: set auth-scheme: digest, with username and password.';
+  if (status === 401 && wantedScheme === 'basic')
+    return 'The server offers Basic and not Digest, so the password was not sent. To send it, remove auth-scheme.';
   if (status === 401 || status === 403) {
     return {
       none: 'No credentials were sent. A secret that is not set arrives as empty text, so check that yours exists and is passed to this run.',

@@ -74,7 +74,7 @@ function checkTable(results: readonly CheckResult[], log: Log, wording: Wording)
     return row([
       mark(result.passed),
       result.input,
-      code(log.clean(result.source, 100)),
+      code(log.clean(log.redactor.redact(result.source, 100))),
       isSilent ? '' : code(log.clean(wording.found(result), 100)),
     ]);
   });
@@ -138,7 +138,7 @@ export function summaryOf(report: Report, log: Log, wording: Wording): string {
   const { error, elapsed, results, headline } = report;
   const verdict = error ? `failed (${error.kind})` : results.length > 0 ? 'passed' : 'sent nothing (dry run)';
   const last = headline?.last;
-  const excerpt = error && last?.reply ? wording.excerpt(last.reply, LONGEST_EXCERPT) : '';
+  const excerpt = error && last?.reply ? wording.readable(last.reply, LONGEST_EXCERPT) : '';
   const blocks = [
     `<h3>${mark(!error)} Hookline ${verdict} in ${formatDuration(elapsed)}</h3>`,
     error && `<blockquote>${code(log.clean(error.message, 4 * KiB))}</blockquote>`,

@@ -1,5 +1,7 @@
 import type { CheckResult } from '../checks/criteria.ts';
-import type { Attempt, Reply } from '../engine/attempt.ts';
+import type { Attempt } from '../engine/attempt.ts';
+import type { Reply } from '../engine/reply.ts';
+import { readableText } from './html-text.ts';
 import type { TargetResult } from '../engine/loop.ts';
 import type { Outcome } from '../engine/run-call.ts';
 import { decodeBody } from '../reply/text.ts';
@@ -12,6 +14,7 @@ import type { Log } from './log.ts';
 import { explain } from './problems/explain.ts';
 import { statusName } from './status-advice.ts';
 
+const LONGEST_PAGE = 128 * KiB;
 const MOST_CHECKS_IN_A_LINE = 50;
 
 /** What every part of the report needs. */
@@ -40,7 +43,8 @@ export class Wording {
   }
 
   what({ problem }: Failure): string {
-    return explain(problem)[0];
+    // The clause may hold a server's words or a piece of a URL.
+    return this.#redactor.redact(explain(problem)[0]);
   }
 
   #check(result: CheckResult): string {
@@ -55,7 +59,9 @@ export class Wording {
     if (!failure) return status === undefined ? 'accepted the connection' : `answered ${statusName(status)}`;
     // That an error page has nothing to extract is no news.
     const isTold = ({ input }: CheckResult): boolean =>
-      failure.kind === 'aborted' ? input === 'abort-if' : failure.kind !== 'status' || input !== 'extract';
+      failure.kind === 'aborted'
+        ? input === 'abort-if'
+        : !['status', 'blocked'].includes(failure.kind) || input !== 'extract';
     const failed = findings.results.filter((result) => !result.passed && isTold(result));
     const checks = failed.slice(0, MOST_CHECKS_IN_A_LINE).map((result) => this.#check(result));
     if (failed.length > checks.length) checks.push(`${failed.length - checks.length} more checks failed`);
@@ -67,14 +73,14 @@ export class Wording {
     const { ending, last } = result;
     if (!ending) return '';
     const { failure } = ending;
-    const [what, advice] = explain(failure.problem);
+    const [, advice] = explain(failure.problem);
     // Advice on the status is beside the point where abort-if held, or where only a check failed on an ordinary reply.
     const isAdvised = failure.kind !== 'aborted' && (failure.kind !== 'expect' || (last?.status ?? 0) >= 300);
     const isOwn = failure === last?.failure;
     const before = !isOwn && last?.failure ? [`The last attempt: ${this.happened(last)}.`] : [];
     const hint = isOwn && last.reply ? this.#hint(last.reply) : '';
     return [
-      `${isOwn ? this.happened(last) : what}.`,
+      `${isOwn ? this.happened(last) : this.what(failure)}.`,
       hint,
       ...before,
       isAdvised ? advice : '',
@@ -96,6 +102,13 @@ export class Wording {
     const name = { 401: 'WWW-Authenticate', 405: 'Allow' }[status];
     const value = name && headerValue(headers, name);
     return value ? `${name}: ${this.#redactor.redact(value, 300)}.` : '';
+  }
+
+  /** As `excerpt`, but of an HTML page only what a reader would see. */
+  readable(reply: Reply, limit: number): string {
+    const isPage =
+      this.showsReplies && /text\/html|xhtml/i.test(headerValue(reply.headers, 'content-type') ?? '');
+    return (isPage && readableText(this.excerpt(reply, LONGEST_PAGE))) || this.excerpt(reply, limit);
   }
 
   /** The start of the body, with enough beyond `limit` for the redaction before the cut; empty if there is none to show. */

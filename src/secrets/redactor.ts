@@ -9,6 +9,11 @@ export const HIDDEN = '***';
 // Of the secrets that servers bring, in characters. Each takes memory, here and in the runner.
 const MOST_FROM_SERVERS = 256 * KiB;
 
+const LONGEST_PRINTED = 64 * KiB;
+
+// Words, placeholders and the URLs of examples.
+const OWN_WORDS = /^(\{[a-z\d-]+\}|[A-Z]?[a-z]+([- ][A-Z]?[a-z]+)*|(https:\/\/)?example\.com(\/[a-z]*)?)$/;
+
 // The first and last line of a key are no secret, nor is the word before a token. Hookline's own advice names them.
 const LABEL = /^(-----(BEGIN|END) [A-Z ]+-----|[Bb]earer)$/;
 
@@ -69,16 +74,34 @@ export class Redactor implements Secrets {
 
   /** Whether text can be printed exactly as it is: changing any of a URL would break the runner's mask for it. */
   leavesWhole(text: string): boolean {
-    return defuse(text) === text && spansIn(text, [this.#masked]).length === 0;
+    return defuse(text) === text && spansIn(text, this.#masked).length === 0;
   }
 
   /** The first `limit` characters, safe to print. Secrets are found before the cut, so none is cut in half. */
-  redact(whole: string, limit = 64 * KiB): string {
+  redact(whole: string, limit = LONGEST_PRINTED): string {
+    return this.#redact(whole, limit, () => true);
+  }
+
+  /**
+   * For Hookline's own sentences, in which others' text is in quotes or redacted already. A piece of a URL may happen to
+   * be one of its words. Hiding that would spoil the sentence, and give the piece away to whoever knows the sentence.
+   */
+  redactOwn(whole: string, limit = LONGEST_PRINTED): string {
+    return this.#redact(
+      whole,
+      limit,
+      ([start, end]) => whole[start - 1] === '"' || !OWN_WORDS.test(whole.slice(start, end)),
+    );
+  }
+
+  #redact(whole: string, limit: number, staysHidden: (span: Span) => boolean): string {
     const text = whole.slice(0, limit + this.overhang);
     const end = whole.length > limit ? wordBoundary(text, limit) : text.length;
-    const spans = [...spansIn(text, [this.#masked, this.#hidden]), ...credentialFields(text)].sort(
-      ([a], [b]) => a - b,
-    );
+    const spans = [
+      ...spansIn(text, this.#masked),
+      ...spansIn(text, this.#hidden).filter(staysHidden),
+      ...credentialFields(text),
+    ].sort(([a], [b]) => a - b);
     let [result, done] = ['', 0];
     for (const [start, stop] of spans.filter(([start]) => start < end)) {
       if (start > done || done === 0) result += text.slice(done, start) + HIDDEN;
@@ -104,11 +127,10 @@ function linesOf(value: string): string[] {
     .filter((line) => line.length >= SHORTEST_SECRET && !LABEL.test(line));
 }
 
-function spansIn(text: string, sets: readonly SecretIndex[]): Span[] {
-  const inUse = sets.filter((index) => !index.isEmpty);
-  if (inUse.length === 0) return [];
+function spansIn(text: string, secrets: SecretIndex): Span[] {
+  if (secrets.isEmpty) return [];
   return unescapedForms(text).flatMap(({ text: decoded, origin }) =>
-    inUse.flatMap((index) => index.findIn(decoded)).map(([start, end]): Span => [origin(start), origin(end)]),
+    secrets.findIn(decoded).map(([start, end]): Span => [origin(start), origin(end)]),
   );
 }
 

@@ -9,14 +9,24 @@ export interface Secrets {
 const CREDENTIAL_WORDS =
   /auth(?!or(?!i[sz]ation)|ority)|token|secret|passw|passphrase|credential|cookie|session|signature|hmac|bypass|jwt|(api|access|private|client|license|deploy).?key|(^|[^a-z])(key|sig|pass|pwd|pat)$/;
 
-// These only look like credentials.
-const PUBLIC_NAMES =
-  /^(idempotency-key|(www|proxy)-authenticate|access-control-.*)$|timestamp$|[-_](type|timeout|region|status|user)$/;
+// These only look like credentials: they describe one, or are the key of something other than a lock.
+const PUBLIC_NAMES = [
+  /^((www|proxy)-authenticate|access-control-.*)$|timestamp$/,
+  /[-_](type|timeout|region|status|user|scopes?|expir[a-z]+|ttl|duration|method|scheme|realm|provider|algorithm|version|required)$/,
+  /(idempotency|cache|surrogate|partition|row|sort|shard|object)[-_]?key$/,
+];
 
 /** Whether a header, field or variable of this name is likely to hold a credential. */
 export function isCredentialName(name: string): boolean {
   const lower = name.toLowerCase();
-  return CREDENTIAL_WORDS.test(lower) && !PUBLIC_NAMES.test(lower);
+  return CREDENTIAL_WORDS.test(lower) && !PUBLIC_NAMES.some((names) => names.test(lower));
+}
+
+/** Whether the name says outright that this is a credential, as `X-Auth-Token` does and `X-Auth-Request-Email` does not. */
+export function namesCredential(name: string): boolean {
+  return /(token|secret|password|auth|authorization|cookie|jwt|signature|credentials?|session(.?id)?|(api|access|private|secret|session).?key)$/i.test(
+    name,
+  );
 }
 
 /** Such as "production" or "2024.11.05". As a mask it would make the runner drop every job output that holds it. */

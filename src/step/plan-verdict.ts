@@ -13,13 +13,16 @@ export async function planVerdict(
   checks: CheckInputs,
   { expected, failing: listed }: Statuses = {},
 ): Promise<Verdict> {
+  const hasStatusRule = expected !== undefined || listed !== undefined;
   const hasChecks = checks.expect.isSet || checks.abortIf.isSet || checks.extract.isSet;
   const criteria = hasChecks
-    ? await (await import('../checks/plan-criteria.ts')).planCriteria(inputs, checks)
+    ? await (await import('../checks/plan-criteria.ts')).planCriteria(inputs, { ...checks, hasStatusRule })
     : undefined;
   const failing = listed ?? (criteria?.judgesStatus ? undefined : OUTSIDE_2XX);
+  const hasUsersRule = (hasStatusRule && listed !== OUTSIDE_2XX) || criteria?.judgesStatus;
   return {
     criteria,
+    statusRule: listed?.listed.length === 0 ? 'none' : hasUsersRule ? 'user' : undefined,
     statusFails: (status) =>
       expected ? !lists(expected, status) : failing !== undefined && lists(failing, status),
     asksFor: (status) =>

@@ -1,7 +1,8 @@
-import { originOf } from '../../request/address.ts';
 import type { Problem } from '../../support/failure.ts';
 import { count, formatDuration } from '../../support/units.ts';
 import { statusAdvice, statusName } from '../status-advice.ts';
+import { originInWords } from './origin-in-words.ts';
+import { SIGN_WORDS } from './signs.ts';
 import type { Explanation, Explanations } from './explanation.ts';
 
 export const ATTEMPT_PROBLEMS = {
@@ -17,10 +18,14 @@ export const ATTEMPT_PROBLEMS = {
           `nothing was sent, because of ${faults.length} faults in the inputs`,
           faults.map((fault, index) => `(${index + 1}) ${fault}`).join('\n'),
         ],
-  answered: (answer) => [`answered ${statusName(answer.status)}`, statusAdvice(answer)],
+  answered(answer) {
+    const what = `answered ${statusName(answer.status)}`;
+    const [but, advice = statusAdvice(answer)] = answer.sign ? SIGN_WORDS[answer.sign] : [];
+    return [but ? `${what}, but ${but}` : what, advice];
+  },
   accepted: () => ['accepted the connection', ''],
-  'other-host': ({ origin }) => [
-    `was redirected to a page on another host, ${origin}, which may be a login wall`,
+  'other-host': ({ from, to }) => [
+    `was redirected to a page on another host, ${originInWords(from, to)}, which may be a login wall`,
     'Add an expect that only the real page meets, or add that origin to trusted-origins.',
   ],
   'redirect-refused'(facts) {
@@ -54,7 +59,12 @@ export const ATTEMPT_PROBLEMS = {
   ],
 } satisfies Partial<Explanations>;
 
-function refusedRedirect({ why, number, to }: Extract<Problem, { name: 'redirect-refused' }>): Explanation {
+function refusedRedirect({
+  why,
+  number,
+  from,
+  to,
+}: Extract<Problem, { name: 'redirect-refused' }>): Explanation {
   const rows: Record<typeof why, Explanation> = {
     'too-many': [
       `is past the limit of ${count(number - 1, 'redirect')}`,
@@ -66,7 +76,7 @@ function refusedRedirect({ why, number, to }: Extract<Problem, { name: 'redirect
       'Use the final https URL. A server behind a proxy may be missing X-Forwarded-Proto.',
     ],
     'other-origin': [
-      `leads to another origin, ${to && originOf(to)}, and a request with a body or a signature is not sent on`,
+      `leads to another origin, ${to && originInWords(from, to)}, and a request with a body or a signature is not sent on`,
       'If that origin is yours, use its URL or add it to trusted-origins. If it is a login page, the request lacks credentials.',
     ],
   };

@@ -1,0 +1,31 @@
+import type { TargetResult } from '../engine/loop.ts';
+import type { Outcome } from '../engine/run-call.ts';
+import { explain } from './problems/explain.ts';
+import type { Explanation } from './problems/explanation.ts';
+import { SIGN_WORDS } from './problems/signs.ts';
+import { statusName } from './status-advice.ts';
+import type { Reporter } from './wording.ts';
+
+function doubtAbout({ target, last, ending, file }: TargetResult): Explanation | undefined {
+  if (ending || !last) return undefined;
+  const { strayedTo, sign, status = 0 } = last;
+  // A download that moves to a CDN is ordinary.
+  if (strayedTo && !file) return explain({ name: 'other-host', from: target.address, to: strayedTo });
+  if (!sign) return undefined;
+  const [but, advice] = SIGN_WORDS[sign.name];
+  return [`was answered ${statusName(status)}, but ${but}`, advice];
+}
+
+/** Warns of targets that passed on a reply which may not mean success. Each kind of doubt is told once. */
+export function warnOfDoubtfulPasses({ log }: Reporter, { results }: Outcome): void {
+  const told = new Set<string>();
+  for (const result of results) {
+    const [what, advice] = doubtAbout(result) ?? [];
+    if (!what || !advice || told.has(advice)) continue;
+    told.add(advice);
+    log.say('warning', `${log.redactor.redact(what)}. ${advice}`, {
+      lead: 'The request to ',
+      target: result.target,
+    });
+  }
+}
