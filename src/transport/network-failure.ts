@@ -1,5 +1,6 @@
 import { errorCode, Failure, type Problem } from '../support/failure.ts';
 import { KiB } from '../support/units.ts';
+import { notHttp } from './http/not-http.ts';
 import type { Proxy } from './proxy.ts';
 import { tlsFaultOf, type TlsFault } from './tls/tls-fault.ts';
 import type { TlsSettings } from './tls/trust.ts';
@@ -14,7 +15,6 @@ declare module '../support/failure.ts' {
     'tls-refused': { fault: TlsFault; hasCa: boolean; hasIdentity: boolean; minVersion: string };
     'handshake-failed': { code: string };
     'headers-too-large': { bytes: number };
-    'not-http': { code: string };
     closed: { code: string; stage: Stage; hasIdentity: boolean };
     'proxy-refused': { source: string; status: number; hasCredentials: boolean };
     'proxy-unusable': { source: string; inner: Problem; isTls: boolean };
@@ -51,10 +51,16 @@ export function networkFailure(error: unknown, stage: Stage, settings: TlsSettin
     return new Failure('tls', { name: 'handshake-failed', code });
   if (code === 'HPE_HEADER_OVERFLOW')
     return new Failure('too-large', { name: 'headers-too-large', bytes: LARGEST_HEADERS });
-  return new Failure(
-    'network',
-    code.startsWith('HPE_') ? { name: 'not-http', code } : { name: 'closed', code, stage, hasIdentity },
-  );
+  // The head was checked before Node's parser saw it, so what the parser refuses in a body is its chunks.
+  if (code.startsWith('HPE_'))
+    return notHttp(stage === 'receiving the reply' || code.includes('CHUNK') ? 'chunks' : 'other', { code });
+  return new Failure('network', { name: 'closed', code, stage, hasIdentity });
+}
+
+/** The server ended the TLS handshake because it speaks none of the protocols that were offered. */
+export function isAlpnRefusal(error: unknown): boolean {
+  const problem = error instanceof Failure ? error.problem : undefined;
+  return problem?.name === 'handshake-failed' && problem.code.includes('NO_APPLICATION_PROTOCOL');
 }
 
 /** `status` is 0 if the proxy's answer was not HTTP. */

@@ -1,8 +1,10 @@
 import { formatDuration, formatSize } from '../../support/units.ts';
 import type { Explanations } from './explanation.ts';
+import { explainNotHttp } from './not-http.ts';
 import { explainTls } from './tls.ts';
 
 const CHECK_SERVER = 'Check what the server sends.';
+const CHECK_LOGS = "Check the server's log, and any proxy or load balancer before it.";
 
 const proxyName = (source: string): string => (source === 'proxy' ? 'the proxy' : `the proxy in ${source}`);
 
@@ -32,18 +34,22 @@ export const NETWORK_PROBLEMS = {
     `the reply's headers are larger than ${formatSize(bytes)}`,
     CHECK_SERVER,
   ],
-  'not-http': ({ code }) => [
-    `the reply is not valid HTTP (${code})`,
-    'Check that the port speaks HTTP/1.1, and whether it needs https://.',
+  'not-http': explainNotHttp,
+  'http2-unanswered': () => [
+    'the connection was closed as soon as HTTP/2 was spoken',
+    'Check that the service is up. If it speaks only HTTP/1.1, remove http-version: 2.',
+  ],
+  'http2-reset': ({ code }) => [
+    code === 'REFUSED_STREAM'
+      ? 'the server refused the request before it acted on it (REFUSED_STREAM)'
+      : `the HTTP/2 stream was reset before the reply was whole (${code})`,
+    CHECK_LOGS,
   ],
   closed({ code, stage, hasIdentity }) {
     const isCut = stage === 'receiving the reply';
     const what = isCut ? 'the reply was cut off' : `the connection was closed or reset while ${stage}`;
     const suspect = hasIdentity && !isCut ? ' Some servers refuse client-cert this way.' : '';
-    return [
-      code ? `${what} (${code})` : what,
-      `Check the server's log, and any proxy or load balancer before it.${suspect}`,
-    ];
+    return [code ? `${what} (${code})` : what, CHECK_LOGS + suspect];
   },
   'upload-refused': ({ status }) => [
     `the server answered ${status} and closed the connection before the whole request was sent`,
