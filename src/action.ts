@@ -2,8 +2,8 @@ import { appendFileSync, fstatSync, type Stats } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import * as core from '@actions/core';
 import { fileProblem } from './support/failure.ts';
-import { suggestInput } from './inputs/unknown-names.ts';
-import { isInputName } from './inputs/table.ts';
+import { readMeantInputs } from './inputs/meant-inputs.ts';
+import { INPUT_NAMES } from './inputs/table.ts';
 import { cancellationBy, exitWhenFlushed } from './support/process-exit.ts';
 import { runStep, type Host } from './step/run-step.ts';
 
@@ -17,12 +17,8 @@ const CHANNELS = {
 
 async function main(): Promise<number> {
   const { env } = process;
-  const names = Object.keys(env).flatMap((key) =>
-    key.startsWith('INPUT_') ? key.slice(6).toLowerCase() : [],
-  );
-  const raw = Object.fromEntries(
-    names.filter(isInputName).map((name) => [name, core.getInput(name, { trimWhitespace: false })]),
-  );
+  const declared = INPUT_NAMES.map((name) => [name, core.getInput(name, { trimWhitespace: false })] as const);
+  const { raw, warnings, faults } = readMeantInputs(Object.fromEntries(declared), env);
   const host: Host = {
     env,
     cwd: process.cwd(),
@@ -34,7 +30,8 @@ async function main(): Promise<number> {
     takesSummary: Boolean(env.GITHUB_STEP_SUMMARY),
     isDebug: core.isDebug(),
     printer: { print: (channel, text) => CHANNELS[channel](text), addMask: core.setSecret, showsUrls: true },
-    warnings: names.filter((name) => !isInputName(name)).map(unknownInput),
+    warnings,
+    faults,
     cancellation: cancellationBy(process),
   };
   const { errorKind, outputs, summary } = await runStep(raw, host);
@@ -47,11 +44,7 @@ async function main(): Promise<number> {
   return errorKind ? 1 : 0;
 }
 
-function unknownInput(name: string): string {
-  const known = suggestInput(name);
-  return `There is no input named ${name}, so it is ignored.${known ? ` Did you mean ${known}?` : ''}`;
-}
-
+/** Whether a file is the step's own stdout or stderr, where the runner would read a reply as commands. */
 function isLog(file: Stats): boolean {
   return [1, 2].some((descriptor) => {
     try {

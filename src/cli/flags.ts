@@ -1,6 +1,6 @@
 import { InputFault, parseEach } from '../inputs/fault.ts';
 import type { Environment, RawInputs } from '../inputs/inputs.ts';
-import { suggestInput } from '../inputs/unknown-names.ts';
+import { likenessOf, suggestInput } from '../inputs/unknown-names.ts';
 import { nearest } from '../inputs/nearest-word.ts';
 import { INPUT_NAMES, INPUTS, isInputName, type InputName, type Kind } from '../inputs/table.ts';
 import { asBoolean } from '../inputs/values.ts';
@@ -73,7 +73,7 @@ export function parseFlags(args: readonly string[]): CommandLine {
     taken = index + 1;
     add(name, next);
   });
-  // The closing line break makes an empty last URL a blank line, which is a fault.
+  // Without a closing line break, an empty last URL would pass for the end of the list, and be skipped in silence.
   const joined = [...values].map(([name, all]) => [name, all.join('\n') + (name === 'url' ? '\n' : '')]);
   return { flags: Object.fromEntries(joined) as RawInputs, switches };
 }
@@ -98,13 +98,16 @@ export function inputsInEnvironment(env: Environment): RawInputs {
   return Object.fromEntries(INPUT_NAMES.map((name) => [name, env[variableFor(name)]]));
 }
 
-/** Only for near misses: people keep variables of their own under this prefix too. */
+/**
+ * A misspelt variable gets a warning and no more, and one that is like no input gets none: scripts keep variables
+ * of their own under this prefix, such as HOOKLINE_VERSION, and export one set for many calls.
+ */
 export function variableWarnings(env: Environment): string[] {
   const known = INPUT_NAMES.map(variableFor);
   return Object.keys(env)
     .filter((variable) => variable.startsWith('HOOKLINE_') && !known.includes(variable))
     .flatMap((variable) => {
-      const meant = suggestInput(variable.slice('HOOKLINE_'.length));
+      const meant = likenessOf(variable.slice('HOOKLINE_'.length))?.input;
       return meant ? `${variable} is not known, so it is ignored. Did you mean ${variableFor(meant)}?` : [];
     });
 }
