@@ -1,6 +1,7 @@
-import type { Expansion } from '../inputs/expansion.ts';
+import type { Variable } from '../inputs/expansion.ts';
 import { InputFault, parseEach } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
+import type { InputName } from '../inputs/table.ts';
 import { DOT_SEGMENT, parseUrl, type Address, type Login } from './address.ts';
 import { encodePairs, percentEncode } from './encoding.ts';
 import { hideAddress, hideUnlessPlain } from './url-secrets.ts';
@@ -20,16 +21,43 @@ interface UrlLine {
   readonly number: number;
 }
 
+interface LineContext {
+  /** The target's. */
+  readonly number: number;
+  /** What a fault's message opens with, such as `Line 2`. */
+  readonly subject: string;
+  /** Already encoded. */
+  readonly query: string;
+  /** The input that a warning names. */
+  readonly input?: InputName;
+}
+
+type Part = 'path' | 'query';
+type Warn = (message: string) => void;
+
 const MOST_TARGETS = 1000;
 const UNSET_SECRET =
   'A secret that is not set arrives as empty text, and secrets are not passed to forks or Dependabot.';
+const SECRET_WITH_BREAK =
+  'If a secret stands on the line above, it may end in a line break. Save it again without one, ' +
+  'or put it in env, list its name in expand-env and write ${NAME}.';
 
 export function planTargets(inputs: Inputs): Target[] {
-  const query = encodePairs(inputs.get('query') ?? [], inputs.expansion).replace(/^\?/, '');
+  const pairs = inputs.get('query') ?? [];
+  const query = encodePairs(pairs, inputs.expansion).replace(/^\?/, '');
+  for (const piece of pairs.flatMap(({ value }) => inputs.expansion.split(value))) {
+    if (typeof piece !== 'string')
+      warnOfLineBreak(piece, 'query', (message) => inputs.warn('query', message));
+  }
   const read = (): Target[] => {
     const lines = urlLines(inputs.get('url') ?? '');
     return parseEach(lines, (line, index) => {
       const subject = lines.length > 1 ? `Line ${line.number}` : 'The URL';
+      if (index > 0 && /^\s*[/?&:]/.test(line.text)) {
+        throw new InputFault(
+          `${subject} is only the end of a URL. ${SECRET_WITH_BREAK} Or its start is missing, as when a secret is not set.`,
+        );
+      }
       return readTarget(inputs, line, { number: index + 1, subject, query });
     });
   };
@@ -38,19 +66,26 @@ export function planTargets(inputs: Inputs): Target[] {
 
 /**
  * Expands and parses one line, and hides the pieces of it that may be secret. Throws an `InputFault`.
- * `subject` opens the fault's message, and `query` is already encoded.
  */
 export function readTarget(
   inputs: Inputs,
   line: UrlLine,
-  { number, subject, query }: { number: number; subject: string; query: string },
+  { number, subject, query, input = 'url' }: LineContext,
 ): Target {
   const { text } = line;
   const url = text.trim().replace(/^- +/, '');
-  if (url === '')
-    throw new InputFault(`Line ${line.number} is blank. ${UNSET_SECRET} Set it, or remove the line.`);
+  if (url === '') {
+    // A secret that ends in a line break and one that is not set leave the very same text, so neither can pass.
+    const cause =
+      line.number > 1
+        ? `${SECRET_WITH_BREAK} If one stands on this line, set it.`
+        : 'Set its secret, or remove the line.';
+    throw new InputFault(`Line ${line.number} is blank. ${cause} ${UNSET_SECRET}`);
+  }
   checkIsOneUrl(url, subject);
-  const parsed = parseUrl(expanded(withoutComment(url), inputs.expansion, subject), subject);
+  const pieces = inputs.expansion.split(withoutComment(url));
+  const warn = (message: string): void => inputs.warn(input, message);
+  const parsed = parseUrl(expanded(pieces, subject, warn), subject);
   const address = withQuery(parsed.address, query);
   if (address.scheme === 'tcp' && (parsed.address.path !== '/' || parsed.login)) {
     throw new InputFault(`${subject} has more than a host and a port. Write it like tcp://db:5432.`);
@@ -67,7 +102,7 @@ export function readTarget(
 
 /** The lines that are not comments. Throws an `InputFault` if there are none, or too many. */
 export function urlLines(text: string): UrlLine[] {
-  // A YAML block ends in one line break. Any other blank line is what an unset secret left.
+  // A YAML block ends in one line break. Any other blank line is kept, to be reported.
   const lines = text
     .replace(/(\r\n|\r|\n)[ \t]*$/, '')
     .split(/\r\n|\r|\n/)
@@ -84,7 +119,7 @@ export function urlLines(text: string): UrlLine[] {
   return lines;
 }
 
-/** As a fragment it would be dropped too, but the blanks before it would join the path. */
+/** A comment would be dropped as the URL's fragment anyway, but the blanks before it would become part of the path. */
 function withoutComment(url: string): string {
   return url.split(/\s#/, 1).join().trimEnd();
 }
@@ -99,20 +134,24 @@ function checkIsOneUrl(url: string, subject: string): void {
   }
 }
 
-function expanded(url: string, expansion: Expansion, subject: string): string {
-  const fill = (escape: (value: string) => string): string =>
-    expansion
-      .split(url)
-      .map((piece, index) =>
-        typeof piece === 'string' ? piece : index === 0 ? piece.value.trim() : escape(piece.value),
-      )
-      .join('');
+/** A variable that opens the URL goes in as it is, and any other is percent-encoded. */
+function expanded(pieces: readonly (string | Variable)[], subject: string, warn: Warn): string {
+  const fill = (escape: (variable: Variable, part: Part) => string): string =>
+    pieces.reduce<string>((start, piece, index) => {
+      if (typeof piece === 'string') return start + piece;
+      return index === 0 ? piece.value.trim() : start + escape(piece, start.includes('?') ? 'query' : 'path');
+    }, '');
   const dotSegments = (text: string): number =>
     text
       .replace(/[?#].*/s, '')
       .replace(/%2e/gi, '.')
       .match(DOT_SEGMENT)?.length ?? 0;
-  const result = fill(percentEncode);
+  const result = fill(({ name, value: whole }, part) => {
+    // A value that was read from a file often keeps the file's last line break, and no path ends in one.
+    const value = part === 'path' ? whole.replace(/^\ufeff|\r?\n$|\r$/g, '') : whole;
+    warnOfLineBreak({ name, value }, part, warn);
+    return percentEncode(value);
+  });
   if (result === '')
     throw new InputFault(`${subject} is empty once its variable is expanded. ${UNSET_SECRET}`);
   if (dotSegments(result) > dotSegments(fill(() => 'x'))) {
@@ -121,6 +160,14 @@ function expanded(url: string, expansion: Expansion, subject: string): string {
     );
   }
   return result;
+}
+
+/** A query may carry text of several lines. There only one word with a line break after it looks like a slip. */
+function warnOfLineBreak({ name, value }: Variable, part: Part, warn: Warn): void {
+  if (!(part === 'path' ? /[\r\n]/ : /^\S+[\r\n]+$/).test(value)) return;
+  warn(
+    `${name} holds a line break, which is sent in the ${part}, percent-encoded. Remove it from the value.`,
+  );
 }
 
 function withQuery(address: Address, query: string): Address {
