@@ -55,3 +55,37 @@ test('a value that the shell has split is named as that', async () => {
   const run = await runCli(['http://127.0.0.1:9', '--expect', '$.state', '==', 'live']);
   expect(run).toMatchObject({ code: 2, stderr: expect.stringContaining('Put quotes around a value') });
 });
+
+test("another action's inputs stop the step, and their values are not printed", async () => {
+  const server = await serve();
+  const foreign = { data: '{"a": "planted"}', customHeaders: '{"X-Key": "planted"}' };
+  const run = await runAction({ url: server.url, method: 'POST', ...foreign });
+  expect([run.code, run.outputs['error-kind'], server.connections]).toEqual([1, 'input', 0]);
+  expect(run.log).toMatch(/Did you mean body\?.*Did you mean headers\?/s);
+  expect(run.stdout + run.summary).not.toContain('planted');
+});
+
+test('an input in another spelling is obeyed, and masked if it is a secret', async () => {
+  const { url, requests } = await serve();
+  const run = await runAction({ url, bearerToken: 'planted-token', expect_status: 201, log: 'verbose' });
+  expect([run.outputs['error-kind'], run.warnings.length]).toEqual(['status', 2]);
+  expect(requests[0].headers.authorization).toBe('Bearer planted-token');
+  expect(run.stdout).toContain('::add-mask::planted-token');
+});
+
+test("a job's own INPUT_FILE does not stop a right step, and can be cleared", async () => {
+  const { url } = await serve();
+  const beside = await runAction({ url, body: '{}' }, { env: { INPUT_FILE: 'a.csv' } });
+  const cleared = await runAction({ url, method: 'POST' }, { env: { INPUT_FILE: '' } });
+  expect([beside.code, cleared.code, cleared.warnings]).toEqual([0, 0, []]);
+});
+
+test.each([
+  [{ 'bearer-token': '${TOKEN}' }, 'Write ${{ env.TOKEN }}'],
+  [{ headers: 'Authorization: Bearer $TOKEN' }, 'Write ${TOKEN}, and list TOKEN in expand-env'],
+  [{ headers: 'Authorization: Bearer ${TOKEN}' }, 'list TOKEN in expand-env'],
+])('the advice on %j is readable though the placeholder is masked', async (inputs, advice) => {
+  const { url } = await serve();
+  const run = await runAction({ url, ...inputs }, { env: { TOKEN: 'planted' } });
+  expect(run.warnings).toEqual([expect.stringContaining(advice)]);
+});

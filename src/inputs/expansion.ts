@@ -1,14 +1,29 @@
 import { InputFault, parseEach } from './fault.ts';
 import { parseList } from './values.ts';
 
-export function parseVariableNames(text: string): string[] {
-  return parseEach(parseList(text), (name, index) => {
-    if (/^[A-Za-z_][\w-]*$/.test(name)) return name;
-    throw new InputFault(`Entry ${index + 1} is not a variable's name. List bare names, such as MESSAGE.`);
+interface ListedVariable {
+  readonly name: string;
+  /** In UTF-16 units, which is how most chat services count. */
+  readonly longest: number;
+}
+
+export function parseVariableNames(text: string): ListedVariable[] {
+  const lengths = new Map<string, number>();
+  return parseEach(parseList(text.replace(/: +(?=\d)/g, ':')), (entry, index) => {
+    const [, name, length] = /^([A-Za-z_][\w-]*)(?::(.*))?$/.exec(entry) ?? [];
+    if (name === undefined)
+      throw new InputFault(`Entry ${index + 1} is not a variable's name. List bare names, such as MESSAGE.`);
+    if (length !== undefined && !/^[1-9]\d{0,8}$/.test(length))
+      throw new InputFault(`Entry ${index + 1} has no valid length. Write it like NOTES:1900.`);
+    const longest = Number(length ?? Infinity);
+    if ((lengths.get(name) ?? longest) !== longest)
+      throw new InputFault(`${name} is listed with two lengths. Keep one, or set a second variable.`);
+    lengths.set(name, longest);
+    return { name, longest };
   });
 }
 
-export const VARIABLE = /\$\{([\w-]+)\}/g;
+const VARIABLE = /\$\{([\w-]+)\}/g;
 
 export interface Variable {
   readonly name: string;

@@ -4,6 +4,7 @@ import { isCredentialName, type Secrets } from '../secrets/secrets.ts';
 import { Expansion } from './expansion.ts';
 import { InputFault } from './fault.ts';
 import { INPUT_NAMES, INPUTS, type InputName, type InputSpec, type InputValue } from './table.ts';
+import { clockVariables, cutToLength } from './variables.ts';
 
 export type RawInputs = Readonly<Partial<Record<InputName, string>>>;
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -28,6 +29,8 @@ export class Inputs {
   readonly warnings: string[] = [];
   /** What keeps the step from starting although its inputs are right. */
   obstacle: Failure | undefined;
+  /** The content of `body-file`, once it has been read as text. It is searched for placeholders as the inputs are. */
+  bodyFileText: string | undefined;
   readonly secrets: Secrets;
   readonly env: Environment;
   readonly expansion: Expansion;
@@ -69,7 +72,8 @@ export class Inputs {
   }
 
   warn(name: InputName, message: string): void {
-    this.warnings.push(`${name}: ${message}`);
+    const warning = `${name}: ${message}`;
+    if (!this.warnings.includes(warning)) this.warnings.push(warning);
   }
 
   /** Runs `read`, and books an `InputFault` from it against `name`. */
@@ -120,15 +124,20 @@ export class Inputs {
 
   #readVariables(): Expansion {
     const variables = new Map<string, string>();
-    for (const name of this.get('expand-env') ?? []) {
-      const value: unknown = this.env[name];
-      if (typeof value !== 'string') {
+    const clock = clockVariables(new Date());
+    for (const { name, longest } of this.get('expand-env') ?? []) {
+      // A name such as "constructor" finds something that is not text.
+      const whole: unknown = this.env[name] ?? clock.get(name);
+      if (typeof whole !== 'string') {
         this.fault('expand-env', `${name} is not set. Set it in the step's env, or take it off the list.`);
-      } else if (isCredentialName(name)) {
-        this.secrets.hide(value);
+        // Its name stands in for it, which spares the user the faults that only follow from this one.
+        variables.set(name, name);
+        continue;
       }
-      // An unset one stands in as its own name, which spares the user faults that only follow from this one.
-      variables.set(name, typeof value === 'string' ? value : name);
+      const value = cutToLength(whole, longest);
+      // The runner's mask does not fit a secret that was cut short.
+      if (isCredentialName(name)) for (const secret of new Set([whole, value])) this.secrets.hide(secret);
+      variables.set(name, value);
     }
     return new Expansion(variables);
   }

@@ -1,35 +1,84 @@
-import { VARIABLE } from './expansion.ts';
 import type { Inputs, RawInputs } from './inputs.ts';
-import { INPUT_NAMES, type InputName } from './table.ts';
+import { placeholdersIn, type Placeholder, type Source } from './placeholders.ts';
+import { INPUT_NAMES, INPUTS, type InputName, type InputSpec } from './table.ts';
+import { contentLines } from './values.ts';
+import { clockVariables } from './variables.ts';
 
-const SENT: readonly InputName[] = ['url', 'query', 'headers', 'body', 'files'];
-// These report their own slips, with the place.
-const CHECKS: readonly InputName[] = ['expect', 'abort-if', 'extract'];
+/** The inputs in which `expand-env` works. */
+const EXPANDED: readonly InputName[] = [
+  'url',
+  'query',
+  'headers',
+  'body',
+  'files',
+  'field-types',
+  'token-url',
+  'token-params',
+  'wait-url',
+  'wait-headers',
+];
+/** These report their own slips, with the line. */
+const CHECKS: readonly InputName[] = ['expect', 'abort-if', 'extract', 'wait-until', 'wait-extract'];
 
-/** A `${NAME}` that goes out as it stands would pass unseen. It is called once all else is planned. */
+/** The runner shows only ten warnings of a step. */
+const MOST_WARNINGS_AN_INPUT = 3;
+
+/** Reports the placeholders that would be used as typed. It is called once everything else is planned. */
 export function checkVariableUse(inputs: Inputs, raw: RawInputs): void {
-  const { expansion, env } = inputs;
-  for (const name of INPUT_NAMES.filter(
-    (candidate) => inputs.has(candidate) && !CHECKS.includes(candidate),
-  )) {
-    const text = raw[name] ?? '';
-    if (!SENT.includes(name) && expansion.isIn(text)) {
-      inputs.fault(name, 'expand-env does not work here. Use an expression, such as ${{ env.NAME }}.');
-    } else if (SENT.includes(name) && !inputs.has('expand-env') && text.includes('${')) {
-      const [, variable] =
-        [...text.matchAll(VARIABLE)].find(([, key = '']) => typeof env[key] === 'string') ?? [];
-      if (variable)
-        inputs.warn(
-          name,
-          `\${${variable}} is sent as it stands. To fill it in, list ${variable} in expand-env.`,
-        );
+  const { expansion } = inputs;
+  const step = {
+    isSigned: inputs.has('sign'),
+    // The keys are listed because a look-up on Windows ignores letter case, and would find "$path".
+    available: new Set([...Object.keys(inputs.env), ...clockVariables(new Date()).keys()]),
+    listed: new Set(expansion.variables.keys()),
+    extracted: new Set(inputs.get('extract')?.map(({ name }) => name.toLowerCase())),
+  };
+  const unused = new Set([...step.listed].filter((name) => !expansion.used.has(name)));
+  const sources: Source[] = [];
+  for (const input of INPUT_NAMES.filter((name) => inputs.has(name) && !CHECKS.includes(name))) {
+    const text = raw[input] ?? '';
+    if (!EXPANDED.includes(input) && expansion.isIn(text)) {
+      inputs.fault(input, 'expand-env does not work here. Use an expression, such as ${{ env.NAME }}.');
+    } else {
+      // Most of `files` is paths, which are not expanded.
+      const expands = EXPANDED.includes(input) && input !== 'files';
+      sources.push({ ...step, input, expands, text: partToSearch(input, text) });
     }
   }
-  const unused = [...expansion.variables.keys()].find((name) => !expansion.used.has(name));
-  if (unused && inputs.faults.length === 0) {
+  if (inputs.bodyFileText !== undefined)
+    sources.push({ ...step, input: 'body-file', expands: true, text: inputs.bodyFileText });
+
+  for (const source of sources) {
+    for (const { variable = '', message } of firstPlaceholders(source)) {
+      inputs.warn(source.input, unused.delete(variable) ? `${variable} is not used. ${message}` : message);
+    }
+  }
+  const [name] = unused;
+  if (name && inputs.faults.length === 0) {
     inputs.warn(
       'expand-env',
-      `${unused} is not used. Write it as \${${unused}}, with the braces. A streamed file is not expanded.`,
+      `${name} is not used. Write it as \${${name}}, with the braces. A streamed file is not expanded.`,
     );
   }
+}
+
+function partToSearch(input: InputName, text: string): string {
+  const { kind, secret }: InputSpec = INPUTS[input];
+  // A password may hold a dollar sign anywhere, so a secret counts only if it is nothing but a placeholder.
+  if (secret)
+    return /^(bearer )?(\$\w+|\$env:\w+|\$?[{(].*[)}]|%\w+%)$/i.test(text.trim()) ? text.trim() : '';
+  if (kind !== 'pairs' && kind !== 'lines') return text;
+  return contentLines(text)
+    .map((line) => line.text)
+    .join('\n');
+}
+
+function firstPlaceholders(source: Source): Placeholder[] {
+  const found = new Map<string, Placeholder>();
+  for (const placeholder of placeholdersIn(source)) {
+    const key = placeholder.variable ?? placeholder.message;
+    if (!found.has(key)) found.set(key, placeholder);
+    if (found.size === MOST_WARNINGS_AN_INPUT) break;
+  }
+  return [...found.values()];
 }

@@ -14,7 +14,7 @@ export function encodingOfMark(bytes: Uint8Array): string | undefined {
 }
 
 /** Every format read here opens with an ASCII character, so a zero beside it means UTF-16 saved with no mark. */
-function encodingOf(bytes: Buffer): string {
+export function encodingOf(bytes: Buffer): string {
   const unmarked = bytes[0] === 0 ? 'utf-16be' : bytes[1] === 0 ? 'utf-16le' : 'utf-8';
   return encodingOfMark(bytes) ?? unmarked;
 }
