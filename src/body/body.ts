@@ -12,6 +12,9 @@ export interface Body {
   open(): Promise<Payload>;
 }
 
+/** Books a warning against the input that the body came from. */
+export type Warn = (message: string) => void;
+
 /** The bytes of one attempt. */
 export interface Payload {
   readonly length: number;

@@ -1,6 +1,6 @@
 import type { Expansion } from '../inputs/expansion.ts';
 import { InputFault } from '../inputs/fault.ts';
-import type { Warn } from './json.ts';
+import type { Warn } from './body.ts';
 import { MAX_JSON_DEPTH } from './limits.ts';
 import { positionIn, positionsIn } from './position.ts';
 

@@ -1,9 +1,8 @@
 import { escapeJson } from '../support/escapes.ts';
 import type { Expansion } from '../inputs/expansion.ts';
 import { InputFault } from '../inputs/fault.ts';
+import type { Warn } from './body.ts';
 import { MAX_JSON_DEPTH } from './limits.ts';
-
-export type Warn = (message: string) => void;
 
 /** JSON as it was written, or YAML converted to it, with the variables filled in. */
 export async function toJson(

@@ -3,6 +3,16 @@ export type Mode = TextMode | 'multipart';
 
 export const FORM_TYPE = 'application/x-www-form-urlencoded';
 
+export const DEFAULT_TYPES = { json: 'application/json', form: FORM_TYPE, raw: 'text/plain; charset=utf-8' };
+
+/** The way out, for every message about a file that is changed or refused. */
+export const SEND_RAW = 'To send the file byte for byte, set "body-mode: raw".';
+
+/** Whether a part's `Content-Type` is well formed, and so can add no header of its own. */
+export function isPartType(type: string): boolean {
+  return /^[\w.+-]+\/[\w.+-]+( *;[ -~]*)?$/.test(type);
+}
+
 // A value has to end where JSON would end it, so "[1/3] done" and "[nullable]" are text.
 const OPENS_AS_JSON =
   /^(?:\{|\[[[\s]*(?:["{\]]|$|(?:-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null)(?![^\s,\]])))/;

@@ -1,13 +1,14 @@
 import { randomBytes } from 'node:crypto';
-import { InputFault } from '../inputs/fault.ts';
+import { existsSync } from 'node:fs';
+import { InputFault, parseEach } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
-import { parsePairs } from '../inputs/pairs.ts';
+import { parsePairs, type Pair } from '../inputs/pairs.ts';
 import { isCredentialName } from '../secrets/secrets.ts';
 import { percentEncode } from '../request/encoding.ts';
 import type { Body } from './body.ts';
 import { checkExpandedSize } from './limits.ts';
 import type { LocalFile } from './local-file.ts';
-import { boundaryOf, modeOfType } from './mode.ts';
+import { boundaryOf, isPartType, modeOfType } from './mode.ts';
 import { streamedBody } from './streamed-body.ts';
 import { findUploads, type Upload } from './uploads.ts';
 
@@ -65,11 +66,48 @@ function fieldParts(inputs: Inputs): Part[] {
   if (pairs.length === 0 && inputs.has('body') && !inputs.has('files')) {
     throw new InputFault('It has no fields. Write one "name: value" a line.');
   }
+  const names = new Set(pairs.map(({ name }) => expansion.apply(name)));
+  const types = inputs.check('field-types', () => fieldTypes(inputs, names));
+  for (const pair of pairs) warnOfCurlSyntax(pair, inputs);
   return pairs.map((pair) => {
     const [name, content] = [expansion.apply(pair.name), expansion.apply(pair.value)];
     if (isCredentialName(name)) secrets.hide(content);
-    return { headers: disposition(name), content };
+    const type = types?.get(name);
+    return { headers: disposition(name) + (type ? `\r\nContent-Type: ${type}` : ''), content };
   });
+}
+
+/** The `Content-Type` of each text field that has one, by the field's name. */
+function fieldTypes(inputs: Inputs, fields: ReadonlySet<string>): Map<string, string> {
+  const types = new Map<string, string>();
+  parseEach(inputs.get('field-types') ?? [], (pair) => {
+    const [name, type] = [inputs.expansion.apply(pair.name), inputs.expansion.apply(pair.value)];
+    if (!fields.has(name)) {
+      throw new InputFault(
+        `${pair.place} names no text field of body. Letter case counts, and a file takes its type in files, as "path;type=…".`,
+      );
+    }
+    if (types.has(name)) throw new InputFault(`${pair.place} gives a field a second type. Keep one.`);
+    if (!isPartType(type))
+      throw new InputFault(`${pair.place} has no valid type. Write it like "meta: application/json".`);
+    types.set(name, type);
+  });
+  return types;
+}
+
+/** curl's -F reads options and file names out of a value. Here a text field is sent whole. */
+function warnOfCurlSyntax({ name, value, place }: Pair, inputs: Inputs): void {
+  const [, path] = /^[@<]([^;<>\0]{1,260})(;|$)/.exec(value) ?? [];
+  const [, type] = /; ?type=([\w.+-]{1,40}\/[\w.+-]{1,80}) ?(;[^"]{0,200})?$/i.exec(value) ?? [];
+  const field = /^[\w.[\]-]{1,40}$/.test(name) ? name : 'NAME';
+  if (path && /[./]/.test(path) && existsSync(inputs.path(path))) {
+    inputs.warn('body', `${place} is sent as text, and reads no file. Write "${field}: PATH" in files.`);
+  } else if (type) {
+    inputs.warn(
+      'body',
+      `${place} ends in ";type=", which is sent as part of the text. Remove it, and write "${field}: ${type}" in field-types.`,
+    );
+  }
 }
 
 function filePart({ field, filename, type, file }: Upload): Part {

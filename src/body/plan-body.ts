@@ -1,7 +1,8 @@
 import type { Inputs } from '../inputs/inputs.ts';
 import { headerValue, headerValues, type Header } from '../request/headers.ts';
 import type { Body } from './body.ts';
-import { boundaryOf, modeOfText, modeOfType, type Mode } from './mode.ts';
+import { boundaryOf, DEFAULT_TYPES, modeOfText, modeOfType, type Mode } from './mode.ts';
+import { goesToObjectStore } from './object-store.ts';
 import { textBody } from './text-body.ts';
 
 /** The body that the inputs describe. `headers` are the user's own. Faults are booked on `inputs`. */
@@ -11,6 +12,7 @@ export async function planBody(inputs: Inputs, headers: readonly Header[]): Prom
   const asked = inputs.get('body-mode') ?? 'auto';
   if (!inputs.has('body') && !inputs.has('body-file') && !inputs.has('files')) {
     if (asked !== 'auto') inputs.fault('body-mode', 'It needs body, body-file or files, which are empty.');
+    refuseFieldTypes(inputs);
     return undefined;
   }
   // With the mode in doubt, faults in the body would only mislead.
@@ -23,20 +25,37 @@ export async function planBody(inputs: Inputs, headers: readonly Header[]): Prom
     const { planMultipart } = await import('./multipart.ts');
     return planMultipart(inputs, type);
   }
+  refuseFieldTypes(inputs);
 
+  const staysAsItIs = asked === 'auto' && goesToObjectStore(inputs, headers);
   const [text, path] = [inputs.get('body'), inputs.get('body-file')];
   if (path !== undefined) {
     const { fileBody } = await import('./file-body.ts');
     // A compressed file is not text, whatever it holds.
     const isPacked =
       asked === 'auto' && !/^(identity)?$/i.test(headerValue(headers, 'content-encoding') ?? '');
-    return inputs.checkAsync('body-file', () => fileBody(inputs, path, isPacked ? 'raw' : mode, type));
+    return inputs.checkAsync('body-file', () =>
+      fileBody(inputs, path, { mode: isPacked ? 'raw' : mode, type, staysAsItIs }),
+    );
   }
   if (text === undefined) return undefined;
   if (asked === 'auto' && /^@[\w./\\~-]+\.\w+\s*$/.test(text)) {
     inputs.warn('body', 'It is sent as text: "@" does not read a file here. To send a file, use body-file.');
   }
-  return inputs.checkAsync('body', () => textBody(inputs, 'body', text, mode ?? modeOfText(text), type));
+  const textMode = mode ?? modeOfText(text);
+  return inputs.checkAsync('body', () =>
+    staysAsItIs && !inputs.expansion.isIn(text)
+      ? textBody(inputs, 'body', text, 'raw', type ?? DEFAULT_TYPES[textMode])
+      : textBody(inputs, 'body', text, textMode, type),
+  );
+}
+
+function refuseFieldTypes(inputs: Inputs): void {
+  if (!inputs.has('field-types')) return;
+  inputs.fault(
+    'field-types',
+    'It is for the text fields of a multipart body. Put them in body, and set files or "body-mode: multipart".',
+  );
 }
 
 /** Undefined when only the body itself can tell. */

@@ -1,14 +1,13 @@
+import { escapeJson } from '../support/escapes.ts';
 import { InputFault } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
 import { parsePairs } from '../inputs/pairs.ts';
 import { isCredentialName } from '../secrets/secrets.ts';
-import { encodePairs, percentDecode } from '../request/encoding.ts';
+import { encodePairs, percentDecode, percentEncode } from '../request/encoding.ts';
 import type { Body, Payload } from './body.ts';
 import { toJson } from './json.ts';
 import { checkExpandedSize, checkTextSize, MAX_FORM_LINES } from './limits.ts';
-import { FORM_TYPE, type TextMode } from './mode.ts';
-
-const DEFAULT_TYPES = { json: 'application/json', form: FORM_TYPE, raw: 'text/plain; charset=utf-8' };
+import { DEFAULT_TYPES, SEND_RAW, type TextMode } from './mode.ts';
 
 /** A body that is held in memory, made from the text of `input`. `type` is the user's `Content-Type`. */
 export async function textBody(
@@ -20,14 +19,21 @@ export async function textBody(
 ): Promise<Body> {
   checkExpandedSize(text, inputs.expansion);
   const fromFile = input === 'body-file';
-  const warn = (message: string): void => inputs.warn(input, message);
+  const warnings: string[] = [];
   const convert = {
-    json: () => toJson(text, inputs.expansion, warn, fromFile),
+    json: () => toJson(text, inputs.expansion, (message) => warnings.push(message), fromFile),
     form: () => toForm(text, inputs),
     raw: () => toRaw(text, inputs, type),
   };
   const sent = await convert[mode]();
   checkTextSize(Buffer.byteLength(sent));
+  if (fromFile && warnings.length === 0 && isConvertedUnasked(inputs, text, sent, mode)) {
+    const form = mode === 'json' ? 'JSON' : 'an encoded form';
+    warnings.push(
+      `The file is not ${form} as it stands, so it is converted. If that is meant, set "body-mode: ${mode}".`,
+    );
+  }
+  for (const message of warnings) inputs.warn(input, fromFile ? `${message} ${SEND_RAW}` : message);
   const bytes = Buffer.from(sent);
   const payload: Payload = { length: bytes.length, chunks: () => [bytes] };
   return {
@@ -37,6 +43,14 @@ export async function textBody(
     preview: sent,
     open: () => Promise.resolve(payload),
   };
+}
+
+/** Whether more than its variables was changed in a file, though `body-mode` asked for no conversion. */
+function isConvertedUnasked(inputs: Inputs, text: string, sent: string, mode: TextMode): boolean {
+  if (inputs.get('body-mode') === mode) return false;
+  // The line break that ends a file is no part of the form's last value, here as with curl -d.
+  if (mode === 'form') return sent !== inputs.expansion.apply(text.replace(/\r?\n$/, ''), percentEncode);
+  return sent !== inputs.expansion.apply(text, escapeJson);
 }
 
 function toForm(text: string, { expansion, secrets }: Inputs): string {

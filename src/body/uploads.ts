@@ -5,6 +5,7 @@ import type { Inputs } from '../inputs/inputs.ts';
 import { unquote, type Pair } from '../inputs/pairs.ts';
 import { MAX_FILES } from './limits.ts';
 import { checkFile, labelOf, typeOfFile, type LocalFile } from './local-file.ts';
+import { isPartType } from './mode.ts';
 
 export interface Upload {
   readonly field: string;
@@ -69,7 +70,7 @@ function parseEntry(value: string, place: string): Entry {
         'leave the quotes out, or write "/".',
     );
   }
-  if (entry.type !== undefined && !/^[\w.+-]+\/[\w.+-]+( *;[ -~]*)?$/.test(entry.type)) {
+  if (entry.type !== undefined && !isPartType(entry.type)) {
     throw new InputFault(`${place} has no valid type. Write it like ";type=application/zip".`);
   }
   return entry;

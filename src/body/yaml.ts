@@ -2,7 +2,7 @@ import { isAlias, isCollection, isMap, isScalar, type ParsedNode, type Scalar, t
 import type { Expansion } from '../inputs/expansion.ts';
 import { InputFault } from '../inputs/fault.ts';
 import { formatSize } from '../support/units.ts';
-import type { Warn } from './json.ts';
+import type { Warn } from './body.ts';
 import { MAX_TEXT_BYTES, MAX_YAML_BYTES, MAX_YAML_DEPTH } from './limits.ts';
 import { positionIn, positionsIn } from './position.ts';
 import { parseYaml, tooDeep, yamlFault } from './yaml-document.ts';
