@@ -2,7 +2,7 @@ import type { Expansion } from '../inputs/expansion.ts';
 import { InputFault } from '../inputs/fault.ts';
 import { formatSize, MiB } from '../support/units.ts';
 
-/** Of a body that is held in memory. A streamed file has no limit. */
+/** The limit for a body that is held in memory. A streamed file has no limit. */
 export const MAX_TEXT_BYTES = 32 * MiB;
 export const MAX_JSON_DEPTH = 1000;
 /** The YAML parser takes several hundred times a text's size in memory, and it recurses. */
@@ -11,7 +11,7 @@ export const MAX_YAML_DEPTH = 100;
 export const MAX_FORM_LINES = 100_000;
 export const MAX_FILES = 10_000;
 export const MAX_GLOB_LENGTH = 1000;
-/** In one name of a glob. Each further one multiplies the time that a near miss takes. */
+/** The most stars in one name of a glob. Each further one multiplies the time that a near miss takes. */
 export const MAX_GLOB_STARS = 5;
 
 export function checkTextSize(bytes: number): void {

@@ -9,7 +9,7 @@ export interface LocalFile {
   readonly path: string;
   /** How messages name it: as the user typed it, in quotes. */
   readonly label: string;
-  /** When the inputs were checked. */
+  /** Its size when the inputs were checked. */
   readonly size: number;
 }
 
@@ -47,7 +47,7 @@ function adviceOn(typed: string): string {
   return 'Give the path of a file, relative to the working directory.';
 }
 
-/** By the first of `names` that has a known extension. */
+/** The media type for the first of `names` that has a known extension. */
 export async function typeOfFile(...names: string[]): Promise<string> {
   for (const extension of names.map((name) => extname(name))) {
     const type = extension && (await import('mime')).default.getType(extension);

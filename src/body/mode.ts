@@ -36,7 +36,7 @@ export function modeOfType(contentType: string): Mode {
   return type.startsWith('multipart/') ? 'multipart' : 'raw';
 }
 
-/** Of the text as typed: what a variable holds never picks the mode. */
+/** It is given the text as typed, so that what a variable holds never picks the mode. */
 export function modeOfText(text: string): TextMode {
   const trimmed = text.trim();
   if (OPENS_AS_JSON.test(trimmed)) return 'json';

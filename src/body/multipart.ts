@@ -23,7 +23,7 @@ export async function planMultipart(inputs: Inputs, type: string | undefined): P
   const fields = inputs.check('body', () => fieldParts(inputs));
   const uploads = await findUploads(inputs);
   if (!fields) return undefined;
-  // It is drawn after every value is fixed, so none can hold it.
+  // The boundary is drawn at random after every value is fixed, so no value can be made to hold it.
   const boundary = `hookline-${randomBytes(16).toString('hex')}`;
   const framed = [...fields, ...uploads.map(filePart)].flatMap(({ headers, content }) => [
     `--${boundary}\r\n${headers}\r\n\r\n`,
@@ -119,7 +119,7 @@ function disposition(name: string): string {
   return `Content-Disposition: form-data; name=${quote(name)}`;
 }
 
-/** As browsers and curl do. A last backslash is escaped too: many parsers would let it swallow the quote. */
+/** Escapes a name as browsers and curl do. A last backslash is escaped too: many parsers would let it swallow the quote. */
 function quote(name: string): string {
   return `"${name.replace(/["\r\n]|\\$/g, percentEncode)}"`;
 }

@@ -6,7 +6,7 @@ import { positionIn } from './position.ts';
 
 const COLON_IN_VALUE = 'a value holds ": ", or a line is indented wrongly';
 
-// The library's own messages quote the text.
+// The library's own messages quote the text, which may be secret, so these stand in for them.
 const PROBLEMS: Partial<Record<ErrorCode, string>> = {
   BAD_DQ_ESCAPE: 'a backslash starts no known escape',
   BAD_INDENT: 'the indentation is wrong, or a bracket is not closed',
@@ -20,7 +20,8 @@ const PROBLEMS: Partial<Record<ErrorCode, string>> = {
 const QUOTE_IT =
   'Put a value with special characters in quotes, or put it in env, list its name in expand-env and write ${NAME}.';
 
-// With either of these set, for whatever purpose, the library prints the text that it parses.
+// With either variable set, for whatever purpose, the library prints the text that it parses, secrets and all.
+// It has no option to turn that off.
 // eslint-disable-next-line no-restricted-globals
 for (const name of ['LOG_TOKENS', 'LOG_STREAM']) Reflect.deleteProperty(process.env, name);
 
@@ -35,27 +36,13 @@ export function tooDeep(text: string, offset: number): InputFault {
 
 /** The tree of the one document in `text`. Every scalar in it is still a string, and no alias is resolved. */
 export function parseYaml(text: string, expansion: Expansion): ParsedNode | null {
-  // The library's check for repeated keys takes quadratic time.
+  // Repeated keys are found later, because the library's check for them takes quadratic time.
   const composer = new Composer({ schema: 'failsafe', resolveKnownTags: false, uniqueKeys: false });
-  const [document, second] = withoutStacks(() => {
-    const [first, next] = composer.compose(tokens(text, expansion), true, text.length);
-    return [first, next];
-  });
+  const [document, second] = composer.compose(tokens(text, expansion), true, text.length);
   const [error] = document?.errors ?? [];
   if (error) throw yamlFault(text, error.pos[0], PROBLEMS[error.code] ?? 'this is not valid YAML');
   if (second) throw yamlFault(text, second.range[0], 'a second document starts', 'Keep one.');
   return document?.contents ?? null;
-}
-
-/** The library makes an Error of every fault it meets, and for a text full of them the stacks take seconds. */
-function withoutStacks<T>(run: () => T): T {
-  const { stackTraceLimit } = Error;
-  Error.stackTraceLimit = 0;
-  try {
-    return run();
-  } finally {
-    Error.stackTraceLimit = stackTraceLimit;
-  }
 }
 
 function* tokens(text: string, expansion: Expansion): Generator<CST.Token> {

@@ -79,7 +79,7 @@ function objectPairs(text: string): Pair[] {
   return pairs;
 }
 
-/** Of valid JSON. A string is stepped through by hand: a pattern for it overflows the stack on a long one. */
+/** The tokens of valid JSON. A string is stepped through by hand: a pattern for it overflows the stack on a long one. */
 function* jsonTokens(text: string): Generator<string> {
   const token = /[{}[\]:,"]|[^\s{}[\]:,"]+/g;
   for (let match = token.exec(text); match; match = token.exec(text)) {
