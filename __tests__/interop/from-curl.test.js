@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { stepForPasted } from '../../src/migrate/curl/translate.ts';
+import { stepForPasted } from '../../src/migrate/from-curl.ts';
+import { essenceOf } from '../migrate/curl/essence.js';
 import { readStep } from '../migrate/curl/step.js';
 import { makeAuthority, makeCertificate } from '../support/certificates.js';
 import { tempFolder } from '../support/cleanup.js';
@@ -20,25 +21,6 @@ function workspace() {
   const folder = tempFolder();
   for (const [name, content] of Object.entries(FILES)) writeFileSync(join(folder, name), content);
   return folder;
-}
-
-/** A request without what two clients may differ in: their names, the boundary and the headers' order. */
-function essenceOf({ method, url, headers, body, socket }) {
-  const boundary = /boundary=(.*)/.exec(headers['content-type'])?.[1];
-  const neutral = (text) => (boundary ? text.replaceAll(boundary, 'BOUNDARY') : text);
-  const kept = Object.entries(headers).filter(
-    ([name, value]) =>
-      !['connection', 'proxy-connection', 'expect'].includes(name) &&
-      !(name === 'content-length' && (boundary || value === '0')) &&
-      !(name === 'user-agent' && /^(curl|hookline)\//.test(value)),
-  );
-  return {
-    method,
-    url,
-    headers: Object.fromEntries(kept.map(([name, value]) => [name, neutral(String(value))])),
-    body: neutral(body.toString('latin1')),
-    client: socket.getPeerCertificate?.()?.subject?.CN,
-  };
 }
 
 /** Runs the command in bash and then as a step, each in a fresh folder. `URL` and `PORT` stand for the server's. */

@@ -1,29 +1,32 @@
 import { InputFault } from '../inputs/fault.ts';
 import { decodeTextFile } from '../inputs/text-file.ts';
 import { MiB } from '../support/units.ts';
-import { stepForArguments, stepForPasted } from '../migrate/curl/translate.ts';
+import { stepForArguments, stepForPasted } from '../migrate/from-curl.ts';
 
-const USAGE = `Usage: hookline from-curl [curl] ARGUMENTS...
-       hookline from-curl < FILE
+const USAGE = `Usage: hookline from-curl [--uses OWNER/hookline@v1] [curl] ARGUMENTS...
+       hookline from-curl [--uses OWNER/hookline@v1] < FILE
 
 Prints the workflow step that sends what a curl command sends. Nothing is run or sent.
 
-With no arguments, it reads a pasted command from stdin. That keeps each $VARIABLE a
-variable, where your shell would put its value into the step.
+With no arguments, it reads a command, a script or a whole "run:" step from stdin. That
+keeps each $VARIABLE a variable, where your shell would put its value into the step.
+
+  --uses ACTION   What to write after "uses:".
 
 Example:
   hookline from-curl -fsSL --retry 3 --json '{"ref": "main"}' https://example.com/deploy
 
-A flag that cannot be translated is named in an error, and the exit code is 2.
+What cannot be translated is named in an error, and the exit code is 2.
 `;
 
-export async function fromCurlCommand(args: readonly string[]): Promise<number> {
-  const only = args.length === 1 ? args[0] : undefined;
+export async function fromCurlCommand(typed: readonly string[]): Promise<number> {
   try {
+    const { uses, args } = takeUses(typed);
+    const only = args.length === 1 ? args[0] : undefined;
     if (only === '--help' || only === '-h') process.stdout.write(USAGE);
-    else if (args.length === 0) process.stdout.write(stepForPasted(await readPasted()));
-    else if (only && /(^|\s)curl(\.exe)?\s/.test(only)) process.stdout.write(stepForPasted(only));
-    else process.stdout.write(stepForArguments(args));
+    else if (args.length === 0) process.stdout.write(stepForPasted(await readPasted(), uses));
+    else if (only && /(^|[\s(])curl(\.exe)?\s/.test(only)) process.stdout.write(stepForPasted(only, uses));
+    else process.stdout.write(stepForArguments(args, uses));
     return 0;
   } catch (error) {
     if (!(error instanceof InputFault)) throw error;
@@ -32,10 +35,23 @@ export async function fromCurlCommand(args: readonly string[]): Promise<number> 
   }
 }
 
+/** curl has no flag of this name, so it may stand anywhere among curl's own. */
+function takeUses(args: readonly string[]): { uses?: string; args: readonly string[] } {
+  const at = args.findIndex((word) => /^--uses(=|$)/.test(word));
+  if (at < 0) return { args };
+  const isAttached = args[at] !== '--uses';
+  const uses = (isAttached ? args[at]?.slice('--uses='.length) : args[at + 1]) ?? '';
+  if (/^(\.\/\S*|[\w.-]+\/\S+@\S+)$/.test(uses))
+    return { uses, args: args.toSpliced(at, isAttached ? 1 : 2) };
+  throw new InputFault(
+    '--uses needs an action with its version, such as OWNER/hookline@v1, or a path such as ./.',
+  );
+}
+
 async function readPasted(): Promise<string> {
   if (process.stdin.isTTY) {
     const end = process.platform === 'win32' ? 'Ctrl+Z and Enter' : 'Ctrl+D';
-    process.stderr.write(`Paste a curl command, then press Enter and ${end}.\n`);
+    process.stderr.write(`Paste a curl command, a script or a step, then press Enter and ${end}.\n`);
   }
   const chunks: Buffer[] = [];
   let length = 0;

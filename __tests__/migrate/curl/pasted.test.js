@@ -1,8 +1,10 @@
-import { parsePasted } from '../../../src/migrate/curl/pasted.ts';
-import { mapPieces } from '../../../src/migrate/curl/slots.ts';
+import { mapPieces } from '../../../src/migrate/curl/placeholders.ts';
+import { stepForPasted } from '../../../src/migrate/from-curl.ts';
+import { pastedWords } from './command.js';
+import { readStep } from './step.js';
 
 const show = (text) => mapPieces(text, String, ({ kind, source }) => `<${kind} ${source}>`);
-const wordsOf = (text) => parsePasted(text).words.map(show);
+const wordsOf = (text) => pastedWords(text).map(show);
 
 describe('a pasted command', () => {
   test.each([
@@ -36,37 +38,39 @@ describe('a pasted command', () => {
     ['a folded block', 'run: >-\n  curl\n  -f\n  url\n'],
     ['redirected errors', 'curl -f url 2>&1 2> log'],
   ])('is the same with %s', (_, text) => {
-    expect(parsePasted(text)).toEqual({ words: ['curl', '-f', 'url'] });
+    expect(wordsOf(text)).toEqual(['curl', '-f', 'url']);
+    expect(readStep(stepForPasted(text)).inputs.url).toBe('http://url');
   });
 
+  const inputsOf = (text) => readStep(stepForPasted(text), { env: { A: '1' } }).inputs;
+
   test('keeps its plain redirections', () => {
-    expect(parsePasted('curl url < in >"out file"')).toMatchObject({
-      stdin: { file: 'in' },
-      stdout: 'out file',
+    expect(inputsOf('curl url --data-binary @- < in >"out file"')).toMatchObject({
+      'body-file': 'in',
+      'output-file': 'out file',
     });
-    expect(parsePasted('curl url <<< "a b"').stdin).toEqual({ text: 'a b\n' });
+    expect(inputsOf('curl url --data-binary @- <<< "a b"').body).toBe('a b\n');
   });
 
   test('reads a here-document without the indentation of its workflow', () => {
     const document = (end) =>
-      show(parsePasted(`  curl url <<${end}\n  {\n    "a": "$A"\n  }\n  EOF\n`).stdin.text);
-    expect(document('EOF')).toBe('{\n  "a": "<variable A>"\n}\n');
-    expect(document("'EOF'")).toBe('{\n  "a": "$A"\n}\n');
+      inputsOf(`  curl url --data-binary @- <<${end}\n  {\n    "a": $A\n  }\n  EOF\n`).body;
+    expect(document('EOF')).toBe('{\n  "a": 1\n}\n');
+    expect(document("'EOF'")).toBe('{\n  "a": $A\n}\n');
   });
 
   test.each([
-    ['curl "$(touch x)"', 'nothing is run'],
-    ['curl `id`', 'nothing is run'],
-    ['curl url | jq .id', 'pipe'],
-    ['curl url && echo done', '"&&" outside quotes'],
+    ['curl "$(touch x)"', 'also runs touch'],
+    ['curl `id`', 'also runs id'],
+    ['curl url | sh', 'pipes text into sh'],
     ['curl host/?a=1&b=2', 'quote a URL'],
     ['curl url >> log', '">>"'],
     ['curl url >', 'Nothing follows'],
-    ['curl url\ncurl other', 'more after the end'],
+    ['curl url\n  -H a:b', 'end that line with a backslash'],
     ["curl 'url", "' quote is never closed"],
     ['curl "url', '" quote is never closed'],
     ['curl url <<EOF\nbody', 'never closed'],
-    ['curl "$1"', 'only a shell'],
+    ['curl "$1"', 'holds $1, and nothing is run'],
     ['curl "${A%/}"', 'only a shell'],
     [String.raw`curl $'\xff'`, 'not UTF-8'],
     [String.raw`curl $'\0'`, 'NUL'],
@@ -75,6 +79,6 @@ describe('a pasted command', () => {
     ['curl ^"https://example.com^" ^\n  -H ^"a: b^"', 'cmd or PowerShell'],
     ['curl -X POST `\n  url', 'cmd or PowerShell'],
   ])('refuses %j', (text, reason) => {
-    expect(() => parsePasted(text)).toThrow(reason);
+    expect(() => stepForPasted(text)).toThrow(reason);
   });
 });

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { FLAGS } from '../../../src/migrate/curl/flags.ts';
-import { parsePasted } from '../../../src/migrate/curl/pasted.ts';
-import { stepForArguments, stepForPasted } from '../../../src/migrate/curl/translate.ts';
+import { stepForArguments, stepForPasted } from '../../../src/migrate/from-curl.ts';
 import { InputFault } from '../../../src/inputs/fault.ts';
 import { parsePairs } from '../../../src/inputs/pairs.ts';
 import { inputsOf } from '../../support/inputs.js';
 import { holds, textOf } from '../../support/property.js';
+import { pastedWords } from './command.js';
 import { readStep } from './step.js';
 
 const URL = 'https://example.com/';
@@ -74,7 +74,7 @@ test('any pasted text gives a step or a clear fault', () => {
   holds(
     fc.property(textOf(...SYNTAX, ...shell), (text) => {
       const yaml = attempt(() => stepForPasted(`curl ${URL} ${text}`));
-      if (yaml) expect(yaml).toMatch(/^- uses: [^\ufdd0]*$/m);
+      if (yaml) expect(yaml).toMatch(/^[^\ufdd0]*^[- ] uses: [^\ufdd0]*$/m);
     }),
     2000,
   );
@@ -89,7 +89,7 @@ test('a word comes back from each way of quoting it', () => {
   const word = plainText.filter((text) => !/\r|\$\{\{/.test(text));
   holds(
     fc.property(fc.array(word, { maxLength: 4 }), fc.constantFrom(...quotings), (words, quote) => {
-      expect(parsePasted(['curl', ...words.map(quote)].join(' \\\n ')).words).toEqual(['curl', ...words]);
+      expect(pastedWords(['curl', ...words.map(quote)].join(' \\\n '))).toEqual(['curl', ...words]);
     }),
   );
 });

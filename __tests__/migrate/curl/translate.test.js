@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { stepForArguments, stepForPasted } from '../../../src/migrate/curl/translate.ts';
+import { stepForArguments, stepForPasted } from '../../../src/migrate/from-curl.ts';
 import { ROOT } from '../../support/run.js';
 import { commentsOf } from './step.js';
 
@@ -55,6 +55,14 @@ describe('the printed step', () => {
     [String.raw`-E 'C:\c.pem' --key k.pem`, { 'client-cert': 'C:\\c.pem', 'client-key': 'k.pem' }],
     ['-k --tlsv1.3', { insecure: true, 'tls-min-version': '1.3' }],
     ['-x proxy.test -U "a b:c@d"', { proxy: 'http://a%20b:c%40d@proxy.test:1080' }],
+    ['--digest -u a:b', { username: 'a', 'auth-scheme': 'digest' }],
+    [
+      '--unix-socket /run/app.sock --http2-prior-knowledge',
+      { 'unix-socket': '/run/app.sock', 'http-version': 2 },
+    ],
+    ['--socks5 proxy.test', { proxy: 'socks5://proxy.test:1080' }],
+    ['--socks5-hostname proxy.test:9 -U a:b', { proxy: 'socks5h://a:b@proxy.test:9' }],
+    ["-F 'a={};type=application/json'", { body: 'a: {}\n', 'field-types': 'a: application/json\n' }],
     ["--noproxy '*'", { proxy: 'none' }],
     ['-O --output-dir out', { 'output-file': 'out/' }],
     ['-o "$HOME/x"', { 'output-file': '~/x' }],
@@ -123,7 +131,7 @@ describe('what cannot be translated', () => {
   test.each([
     ['--limit-rate 1k', '--limit-rate'],
     ['-fsY 10', '-Y'],
-    ['--digest', '--digest'],
+    ['--ntlm', '--ntlm'],
     ['--aws-sigv4 aws:amz', 'sign: aws-sigv4'],
     ['-H', '-H needs a value'],
     ['-H nonsense', '-H'],
@@ -136,11 +144,11 @@ describe('what cannot be translated', () => {
     ["-d ' '", 'blank body'],
     ['--data-urlencode a@file', '--data-urlencode'],
     ["-F 'a=<file'", '-F'],
-    ["-F 'a=1;type=text/x'", '--form-string'],
+    ["-F 'a=1;b'", '--form-string'],
     ["-F a=1 -H 'Content-Type: application/json'", 'multipart type'],
     ['-m 1m', '-m'],
     ['--retry many', '--retry'],
-    ['-x socks5://host', '-x'],
+    ['-x socks4://host', '-x'],
     ['-b one -c other', '-b'],
     ['-D headers.txt', 'headers output'],
     ['https://example.com/[1-3]', '--globoff'],

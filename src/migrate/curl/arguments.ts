@@ -1,6 +1,18 @@
 import { InputFault, parseEach } from '../../inputs/fault.ts';
 import { type FlagName, FLAGS } from './flags.ts';
-import type { Content, ShellCommand } from './pasted.ts';
+
+/** Text, or the file that holds it. */
+export type Content =
+  { readonly text: string; readonly file?: never } | { readonly file: string; readonly text?: never };
+
+/** What curl is given. */
+export interface CurlCommand {
+  /** The arguments after the word `curl`. */
+  readonly words: readonly string[];
+  readonly stdin?: Content;
+  /** The text of a file that the script wrote itself, and that a step therefore has to carry. */
+  readonly readWrittenFile?: (path: string) => string | undefined;
+}
 
 export interface Option {
   readonly name: FlagName;
@@ -16,19 +28,19 @@ const NAMES_BY_LETTER = new Map([...FLAGS].map(([name, { letter }]) => [letter, 
 /** A curl command's options, in the order typed. A URL is the option `url`. */
 export class Curl {
   readonly stdin?: Content;
-  readonly stdout?: string;
-  readonly #options: readonly Option[];
+  readonly readWrittenFile: CurlCommand['readWrittenFile'];
+  readonly options: readonly Option[];
   readonly #latest: ReadonlyMap<FlagName, Option>;
 
-  constructor({ words, stdin, stdout }: ShellCommand) {
+  constructor({ words, stdin, readWrittenFile }: CurlCommand) {
     this.stdin = stdin;
-    this.stdout = stdout;
-    this.#options = parseOptions(words);
-    this.#latest = new Map(this.#options.map((option) => [option.name, option]));
+    this.readWrittenFile = readWrittenFile;
+    this.options = parseOptions(words);
+    this.#latest = new Map(this.options.map((option) => [option.name, option]));
   }
 
   all(...names: FlagName[]): Option[] {
-    return this.#options.filter(({ name }) => names.includes(name));
+    return this.options.filter(({ name }) => names.includes(name));
   }
 
   /** As in curl, the last of a repeated option wins. */

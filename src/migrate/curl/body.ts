@@ -1,4 +1,5 @@
 import { FORM_TYPE, modeOfType, type TextMode } from '../../body/mode.ts';
+import { InputFault } from '../../inputs/fault.ts';
 import { encodedText } from '../../request/encoding.ts';
 import { type Header, headerValue, withDefaults } from '../../request/headers.ts';
 import { isCredentialName } from '../../secrets/secrets.ts';
@@ -11,19 +12,20 @@ import {
   expandingValues,
   fileOrStdin,
   hasTypedCredential,
-} from './data.ts';
+} from './data-flags.ts';
 import { translateMultipart } from './multipart.ts';
 import {
   expanding,
-  hasSlot,
-  isOneSlot,
+  hasPlaceholder,
+  onlyPlaceholder,
   isUntrusted,
   mapPieces,
   outline,
-  slotsIn,
-  slotText,
-} from './slots.ts';
-import { pathOf, type Step } from './step.ts';
+  type Placeholder,
+  placeholdersIn,
+  placeholderText,
+} from './placeholders.ts';
+import { pathOf, type StepBuilder } from './step-builder.ts';
 
 const LONGEST_INPUT = 128 * KiB - 'INPUT_BODY=\0'.length;
 const JSON_TYPE = 'application/json';
@@ -37,7 +39,7 @@ interface Text {
 }
 
 /** Returns the headers that make the step send this body as curl does. */
-export function translateBody(curl: Curl, step: Step, headers: Header[]): Header[] {
+export function translateBody(curl: Curl, step: StepBuilder, headers: Header[]): Header[] {
   const data = curl.has('get') ? undefined : dataOf(curl);
   const [form, upload] = [curl.all('form', 'form-string')[0], curl.last('upload-file')];
   const [first, second] = [data?.option, form, upload].filter((option) => option !== undefined);
@@ -63,7 +65,7 @@ export function translateBody(curl: Curl, step: Step, headers: Header[]): Header
   return withDefaults(defaults, headers);
 }
 
-function translateUpload(option: Option, curl: Curl, step: Step, headers: readonly Header[]): void {
+function translateUpload(option: Option, curl: Curl, step: StepBuilder, headers: readonly Header[]): void {
   if (curl.all('upload-file').length > 1 || (!curl.has('globoff') && /[{[]/.test(option.value))) {
     throw untranslatable(option, 'A step uploads one file. Translate each upload by itself.');
   }
@@ -83,7 +85,7 @@ function looksLikeJson({ text, file }: Data): boolean {
   return file === undefined ? /^\s*[{[]/.test(text) : /\.json$/i.test(file);
 }
 
-function setFile(file: string, type: string, { option }: Data, step: Step): TextMode {
+function setFile(file: string, type: string, { option }: Data, step: StepBuilder): TextMode {
   step.set('body-file', pathOf(file));
   if (!dropsLineBreaks(option)) {
     step.set('body-mode', 'raw');
@@ -102,7 +104,7 @@ function setFile(file: string, type: string, { option }: Data, step: Step): Text
   return 'raw';
 }
 
-function setText(typed: string, type: string, { option }: Data, step: Step): TextMode {
+function setText(typed: string, type: string, { option }: Data, step: StepBuilder): TextMode {
   if (typed === '') return 'raw';
   if (Buffer.byteLength(typed) > LONGEST_INPUT) {
     throw untranslatable(option, 'A runner passes no input over 128 KiB. Use --data-binary @FILE.');
@@ -111,25 +113,36 @@ function setText(typed: string, type: string, { option }: Data, step: Step): Tex
   const { mode, text } = asJson(typed, type) ?? asForm(typed, type, option) ?? asRaw(typed, type);
   step.set('body', text);
   step.set('body-mode', mode);
-  if (!isOneSlot(text.trim()) && slotsIn(text).some((slot) => slot.expands)) {
+  if (!onlyPlaceholder(text.trim()) && placeholdersIn(text).some(isEscapedUnlikeCurl)) {
     step.note('body', 'Each ${NAME} is escaped for where it stands, so give it plain text.');
   }
-  if (mode === 'form' ? hasTypedCredential(text) : hasJsonCredential(text)) {
+  if (
+    modeOfType(type) === 'form' && !looksLikeJson({ text, option })
+      ? hasTypedCredential(text)
+      : hasJsonCredential(text)
+  ) {
     step.note('body', 'Keep the credential in this body in a secret, and send it with expand-env.');
   }
   return mode;
 }
 
+function isEscapedUnlikeCurl({ expands, kind, isInJsonString }: Placeholder): boolean {
+  return expands === true && kind !== 'time' && !isInJsonString;
+}
+
 function hasJsonCredential(text: string): boolean {
   const members = [...text.matchAll(/"([\w-]{1,60})": ?"([^"]+)/g)];
-  return members.some(([, name = '', value = '']) => isCredentialName(name) && !hasSlot(value));
+  return members.some(([, name = '', value = '']) => isCredentialName(name) && !hasPlaceholder(value));
 }
 
 function asJson(typed: string, type: string): Text | undefined {
   if (!/^\s*[{[]/.test(typed) || !isJson(outline(typed))) return undefined;
   const text = expandingStrings(typed);
-  const isSentAsTyped = /json/i.test(type) && typed === typed.trim();
-  return isSentAsTyped || text !== typed ? { mode: 'json', text } : undefined;
+  // The json mode drops blanks around the body. With a JSON type, the raw mode keeps them and escapes too.
+  const fits = /json/i.test(type)
+    ? typed === typed.trim()
+    : placeholdersIn(text).some(({ expands }) => expands);
+  return fits ? { mode: 'json', text } : undefined;
 }
 
 /** Only inside a string can a value be escaped. Elsewhere it is JSON itself, and goes in as it is. */
@@ -141,7 +154,16 @@ function expandingStrings(json: string): string {
       for (const [token] of literal.matchAll(/\\.|"/gs)) if (token === '"') isInString = !isInString;
       return literal;
     },
-    (slot) => slotText(isInString && isUntrusted(slot) ? { ...slot, expands: true } : slot),
+    (placeholder) => {
+      if (placeholder.kind === 'time' && !isInString) {
+        throw new InputFault(
+          'The body has the time as a JSON number, and a step can fill it in only as text. Put it in quotes if the receiver takes that.',
+        );
+      }
+      return placeholderText(
+        isInString && isUntrusted(placeholder) ? { ...placeholder, expands: true } : placeholder,
+      );
+    },
   );
 }
 
@@ -156,9 +178,12 @@ function isJson(text: string): boolean {
 
 function asForm(typed: string, type: string, option: Option): Text | undefined {
   const isPlain = (text: string): boolean => PLAIN_FORM.test(outline(text)) && !STRAY_PERCENT.test(text);
-  const needsEncoding = slotsIn(typed).some((slot) => slot.expands);
+  const needsEncoding = placeholdersIn(typed).some((placeholder) => placeholder.expands);
+  if (/json/i.test(type) && /^\s*[{[]/.test(typed)) return undefined;
   if (!needsEncoding && modeOfType(type) !== 'form') return undefined;
   const text = expandingValues(typed);
+  // The form mode would take a line break or a ": " in a pasted-in value for its own syntax.
+  if (hasPlaceholder(text) && !placeholdersIn(text).some(({ expands }) => expands)) return undefined;
   if (isPlain(text)) return { mode: 'form', text };
   if (!needsEncoding && text === typed) return undefined;
   // Only the form mode encodes a variable, so the text around it has to be a proper form too.
@@ -171,7 +196,7 @@ function asForm(typed: string, type: string, option: Option): Text | undefined {
 function asRaw(typed: string, type: string): Text {
   const raw = (text: string): Text => ({ mode: 'raw', text });
   // In XML or HTML expand-env escapes even a variable that holds the whole document.
-  if (isOneSlot(typed.trim())) return raw(/xml|html/i.test(type) ? typed : expanding(typed));
+  if (onlyPlaceholder(typed.trim())) return raw(/xml|html/i.test(type) ? typed : expanding(typed));
   if (/json/i.test(type)) return raw(expandingStrings(typed));
   return raw(modeOfType(type) === 'form' ? expandingValues(typed) : expanding(typed));
 }

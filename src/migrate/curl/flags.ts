@@ -23,6 +23,7 @@ const translated = {
   compressed: on(),
   user: value('u'),
   'oauth2-bearer': value(),
+  digest: on(),
   cookie: value('b'),
   'cookie-jar': value('c'),
 
@@ -75,7 +76,11 @@ const translated = {
   'proxy-user': value('U'),
   noproxy: value(),
   proto: value(),
+  socks5: value(),
+  'socks5-hostname': value(),
+  'unix-socket': value(),
   http2: on(),
+  'http2-prior-knowledge': on(),
   ipv4: on('4'),
 };
 
@@ -101,8 +106,7 @@ const needless = {
   parallel: on('Z'),
 };
 
-const BASIC_ONLY = 'Hookline sends Basic and bearer credentials only.';
-const HTTP_PROXY_ONLY = 'Hookline takes an http:// or https:// proxy only.';
+const KNOWN_LOGINS = 'Hookline sends Basic, Digest and bearer credentials only.';
 
 const refused = {
   'aws-sigv4': {
@@ -110,10 +114,9 @@ const refused = {
     refusal:
       'Take it and --user out, and add "sign: aws-sigv4" to the step, which reads AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.',
   },
-  anyauth: { refusal: BASIC_ONLY },
-  digest: { refusal: BASIC_ONLY },
-  negotiate: { refusal: BASIC_ONLY },
-  ntlm: { refusal: BASIC_ONLY },
+  anyauth: { refusal: KNOWN_LOGINS },
+  negotiate: { refusal: KNOWN_LOGINS },
+  ntlm: { refusal: KNOWN_LOGINS },
   netrc: { ...on('n'), refusal: 'Give the credentials with --user.' },
   config: { ...value('K'), refusal: "Write the file's options into the command." },
   next: { ...on(':'), refusal: 'Translate each request by itself: each becomes a step.' },
@@ -122,8 +125,6 @@ const refused = {
   'remote-header-name': { ...on('J'), refusal: 'A server never names the file. Name it with --output.' },
   'continue-at': { ...value('C'), refusal: 'Hookline saves only whole replies. Take it out.' },
   post303: { refusal: 'After a 303 Hookline always continues with GET.' },
-  socks5: { ...value(), refusal: HTTP_PROXY_ONLY },
-  'socks5-hostname': { ...value(), refusal: HTTP_PROXY_ONLY },
 };
 
 export type FlagName = keyof typeof translated | keyof typeof needless;

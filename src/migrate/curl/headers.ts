@@ -4,11 +4,11 @@ import { checkHeaderValue, type Header, headerValue, withDefaults } from '../../
 import { isCredentialName } from '../../secrets/secrets.ts';
 import { type Curl, type Option, untranslatable } from './arguments.ts';
 import { translateBody } from './body.ts';
-import { expanding, hasSlot, outline } from './slots.ts';
-import type { Step } from './step.ts';
+import { expanding, hasPlaceholder, outline } from './placeholders.ts';
+import type { StepBuilder } from './step-builder.ts';
 
 /** The headers, and with them the body and the credentials, since each can override the others. */
-export function translateContent(curl: Curl, step: Step): void {
+export function translateContent(curl: Curl, step: StepBuilder): void {
   const typed = parseEach(curl.all('header'), typedHeader);
   const removed = new Set(typed.flatMap(({ removes }) => removes ?? []));
   const implied = impliedHeaders(curl).filter(([name]) => !removed.has(name.toLowerCase()));
@@ -75,7 +75,12 @@ function checkOneLogin(curl: Curl, headers: readonly Header[]): void {
 }
 
 /** Returns the headers that are left. As in curl, an `Authorization` header beats the flags. */
-function translateCredentials(curl: Curl, step: Step, headers: Header[], isRemoved: boolean): Header[] {
+function translateCredentials(
+  curl: Curl,
+  step: StepBuilder,
+  headers: Header[],
+  isRemoved: boolean,
+): Header[] {
   const authorization = headerValue(headers, 'authorization');
   if (authorization !== undefined) {
     const token = /^Bearer ([^\s,]+)$/.exec(authorization)?.[1];
@@ -87,14 +92,15 @@ function translateCredentials(curl: Curl, step: Step, headers: Header[], isRemov
   const [token, user] = [curl.value('oauth2-bearer'), curl.value('user')];
   if (token) step.setSecret('bearer-token', token);
   else if (user) translateUser(user, step);
+  if (curl.has('digest') && !token) step.set('auth-scheme', 'digest');
   return headers;
 }
 
-function translateUser(user: string, step: Step): void {
+function translateUser(user: string, step: StepBuilder): void {
   const [, name = '', password = ''] = /^([^:]*):?(.*)$/s.exec(user) ?? [];
   if (name.trim() === '' || password.trim() === '') {
     step.setSecret('username', password === '' && name ? name : user);
-    if (name === user && !hasSlot(user))
+    if (name === user && !hasPlaceholder(user))
       step.note('username', 'curl would ask for the password. Add it as password.');
   } else {
     step.set('username', name);
@@ -102,7 +108,7 @@ function translateUser(user: string, step: Step): void {
   }
 }
 
-function sendable([name, value]: Header, step: Step): Header[] {
+function sendable([name, value]: Header, step: StepBuilder): Header[] {
   switch (name.toLowerCase()) {
     case 'content-length':
       return [];
@@ -112,7 +118,7 @@ function sendable([name, value]: Header, step: Step): Header[] {
       return [[name, codings.join(',').trim()]];
     }
     default:
-      if (isCredentialName(outline(name)) && value !== '' && !hasSlot(value)) {
+      if (isCredentialName(outline(name)) && value !== '' && !hasPlaceholder(value)) {
         step.note('headers', `Keep the value of ${outline(name)} in a secret.`);
       }
       return [[name, expanding(value)]];

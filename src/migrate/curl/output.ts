@@ -1,11 +1,13 @@
 import { type Curl, untranslatable } from './arguments.ts';
-import { pathOf, type Step } from './step.ts';
+import { pathOf, type StepBuilder } from './step-builder.ts';
 
-const NO_FILE = /^(-|\/dev\/(null|stdout|stderr)|nul)$/i;
+export const NO_FILE = /^(-|\/dev\/(null|stdout|stderr)|nul)$/i;
 
-export function translateOutput(curl: Curl, step: Step): void {
+export const SAVES_ONLY_PASSING = 'Only a complete reply that passed replaces the file.';
+
+export function translateOutput(curl: Curl, step: StepBuilder): void {
   const file = outputFile(curl);
-  if (file) step.set('output-file', file, 'Only a complete reply that passed replaces the file.');
+  if (file) step.set('output-file', file, SAVES_ONLY_PASSING);
   // curl's k, M and G are powers of 1024.
   step.copy('max-response-size', curl.last('max-filesize'), (size) => size.replace(/(?<=\d)[kmg]$/i, '$&iB'));
   if (curl.has('verbose')) step.set('log', 'verbose');
@@ -33,11 +35,6 @@ function outputFile(curl: Curl): string | undefined {
   if (named.length === 0 && (outputs.length >= urls || curl.has('remote-name-all'))) return folder || './';
 
   const [output] = outputs;
-  const redirected = NO_FILE.test(curl.stdout ?? '-') ? undefined : curl.stdout;
-  if (urls > 1 && (output ?? redirected)) {
-    throw untranslatable(output ?? { flag: '"> FILE"' }, 'Translate each URL by itself, or give each -O.');
-  }
-  if (output) return folder + pathOf(output.value);
-  // With -o or -w, what reached the file was not the body.
-  return redirected && !curl.has('output', 'write-out') ? pathOf(redirected) : undefined;
+  if (output && urls > 1) throw untranslatable(output, 'Translate each URL by itself, or give each -O.');
+  return output && folder + pathOf(output.value);
 }

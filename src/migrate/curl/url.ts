@@ -1,25 +1,25 @@
 import { InputFault, parseEach } from '../../inputs/fault.ts';
 import { percentEncode } from '../../request/encoding.ts';
 import { type Curl, type Option, untranslatable } from './arguments.ts';
-import { dataOf, expandingValues, hasTypedCredential, urlEncoded } from './data.ts';
+import { dataOf, expandingValues, hasTypedCredential, urlEncoded } from './data-flags.ts';
 import {
   expanding,
-  hasSlot,
-  isOneSlot,
-  isSetByRunner,
+  hasPlaceholder,
+  onlyPlaceholder,
+  knownValue,
   mapPieces,
-  opensWithSlot,
-  type Slot,
-  slotsIn,
-} from './slots.ts';
-import type { Step } from './step.ts';
+  opensWithPlaceholder,
+  type Placeholder,
+  placeholdersIn,
+} from './placeholders.ts';
+import type { StepBuilder } from './step-builder.ts';
 
 const GLOB = /(?<!\\)(\{[^{}]*\}|\[(\d+-\d+|[a-z]-[a-z])(:\d+)?\])/i;
 
-export function translateUrl(curl: Curl, step: Step): void {
+export function translateUrl(curl: Curl, step: StepBuilder): void {
   const options = curl.all('url');
   if (options.length === 0) throw new InputFault('The command has no URL. Give a whole curl command.');
-  if (options.length > 1 && options.some(({ value }) => isOneSlot(value))) {
+  if (options.length > 1 && options.some(({ value }) => onlyPlaceholder(value))) {
     throw new InputFault(
       'A variable stands alone beside a URL, so it may hold flags or another URL. Write out what it holds.',
     );
@@ -42,7 +42,7 @@ function addedQuery(curl: Curl): string {
   return data?.text ?? parts.join('&');
 }
 
-function urlOf(option: Option, addedQuery: string, curl: Curl, step: Step): string {
+function urlOf(option: Option, addedQuery: string, curl: Curl, step: StepBuilder): string {
   const [typed = ''] = withScheme(withoutGlobs(option, curl), option, step).split('#', 1);
   const [, origin = '', typedPath = '', typedQuery] =
     /^((?:\w+:\/\/)?[^/?]*)([^?]*)(?:\?(.*))?$/s.exec(typed) ?? [];
@@ -52,10 +52,10 @@ function urlOf(option: Option, addedQuery: string, curl: Curl, step: Step): stri
     throw untranslatable(option, 'It has no valid host, or a line break. Check the quotes around it.');
   }
   const rest = expanding(path, isFreeText) + (query === undefined ? '' : `?${expandingValues(query)}`);
-  if (slotsIn(rest).some((slot) => slot.expands)) {
+  if (placeholdersIn(rest).some(({ expands, kind }) => expands && kind !== 'time')) {
     step.note('url', 'Each ${NAME} is percent-encoded, a "/" too. ${{ env.NAME }} would go in as it is.');
   }
-  if (addedQuery && isOneSlot(typed)) {
+  if (addedQuery && onlyPlaceholder(typed)) {
     step.note('url', 'If the URL has a query of its own, change this "?" to "&".');
   }
   if (holdsSecret(origin, path, query ?? '')) {
@@ -64,9 +64,9 @@ function urlOf(option: Option, addedQuery: string, curl: Curl, step: Step): stri
   return origin + rest;
 }
 
-/** In a path, most values are meant as they are, slashes included. These could be anyone's text. */
-function isFreeText(slot: Slot): boolean {
-  return slot.kind === 'variable' ? !isSetByRunner(slot) : /\b(message|title|body)\b/i.test(slot.source);
+/** In a path a value is meant as it is, slashes included. Only prose, which anyone may have written, is encoded. */
+function isFreeText({ source, definition = '' }: Placeholder): boolean {
+  return /(?<![a-z])(message|title|body)$/i.test(source) || /\.(message|title|body)\b/i.test(definition);
 }
 
 function withoutGlobs(option: Option, curl: Curl): string {
@@ -78,10 +78,13 @@ function withoutGlobs(option: Option, curl: Curl): string {
   );
 }
 
-function withScheme(url: string, option: Option, step: Step): string {
+function withScheme(url: string, option: Option, step: StepBuilder): string {
   const scheme = /^([a-z][a-z\d+.-]*):\/\//i.exec(url)?.[1];
   if (scheme === undefined) {
-    if (opensWithSlot(url)) return url;
+    const [opening] = opensWithPlaceholder(url) ? placeholdersIn(url) : [];
+    const known = opening && knownValue(opening);
+    // A variable at the start brings its own scheme, unless the workflow shows that it has none.
+    if (opening && (known === undefined || /^\w+:\/\/|^https?$|^$/i.test(known))) return url;
     step.note('url', 'With no scheme curl uses http://, which is not encrypted.');
     return `http://${url}`;
   }
@@ -90,19 +93,19 @@ function withScheme(url: string, option: Option, step: Step): string {
 }
 
 /** `-T` adds the file's name to a URL that has none. */
-function pathWithUpload(origin: string, path: string, curl: Curl, step: Step): string {
+function pathWithUpload(origin: string, path: string, curl: Curl, step: StepBuilder): string {
   const file = curl.value('upload-file');
   if (file === undefined || file === '-' || /[^/]$/.test(path)) return path;
-  if (path === '' && opensWithSlot(origin)) {
+  if (path === '' && opensWithPlaceholder(origin)) {
     step.note('url', 'If the URL ends in "/", add the file\'s name, as curl -T does.');
     return path;
   }
   const name = file.split(/[/\\]/).at(-1) ?? '';
-  if (hasSlot(name)) step.note('url', "Only the file's name belongs at the end, without its folder.");
+  if (hasPlaceholder(name)) step.note('url', "Only the file's name belongs at the end, without its folder.");
   return (path || '/') + mapPieces(name, percentEncode);
 }
 
 function holdsSecret(origin: string, path: string, query: string): boolean {
-  const isHook = /hook|deploy/i.test(origin + path) && !hasSlot(path) && /[\w-]{16}/.test(path);
-  return isHook || (origin.includes('@') && !hasSlot(origin)) || hasTypedCredential(query);
+  const isHook = /hook|deploy/i.test(origin + path) && !hasPlaceholder(path) && /[\w-]{16}/.test(path);
+  return isHook || (origin.includes('@') && !hasPlaceholder(origin)) || hasTypedCredential(query);
 }

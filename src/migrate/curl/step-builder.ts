@@ -2,21 +2,34 @@ import { InputFault } from '../../inputs/fault.ts';
 import type { Pair } from '../../inputs/pairs.ts';
 import { INPUTS, type InputName, type InputSpec } from '../../inputs/table.ts';
 import { type Option, untranslatable } from './arguments.ts';
-import { hasSlot, slotText } from './slots.ts';
+import { hasPlaceholder, placeholderText } from './placeholders.ts';
 
 export type Field = readonly [name: string, value: string];
 
 export const KEEP_SECRET = 'Keep this in a secret, and write ${{ secrets.NAME }} here.';
 
-/** The step while it is put together. Its values may hold slots. */
-export class Step {
+/** A Hookline step while it is put together. Its values may hold placeholders. */
+export class StepBuilder {
   readonly values = new Map<InputName, string>();
-  /** Each stands above its input, or above the whole step where that input is unset. */
+  /** What the user should know, by the input that it concerns, whether that is set or not. */
   readonly notes = new Map<InputName, Set<string>>();
+  /** An expression that must hold for the step to run. */
+  condition?: string;
+  continuesOnError = false;
+  /** It sets the script's outputs. */
+  keepsId = false;
+  /** What the user should know about the step as a whole. */
+  readonly remarks = new Set<string>();
 
   set(input: InputName, value: string, note?: string): void {
     this.values.set(input, value);
     if (note) this.note(input, note);
+  }
+
+  /** Takes an input out again, with what was said about it. */
+  remove(input: InputName): void {
+    this.values.delete(input);
+    this.notes.delete(input);
   }
 
   /** Sets an input to an option's value, if Hookline would accept it. */
@@ -26,7 +39,7 @@ export class Step {
     if (option.value.trim() === '') throw untranslatable(option, 'Its value is empty.');
     try {
       const value = convert(option.value);
-      if (!hasSlot(value)) spec.parse(value);
+      if (!hasPlaceholder(value)) spec.parse(value);
       this.set(input, value);
     } catch (error) {
       if (!(error instanceof InputFault)) throw error;
@@ -35,7 +48,10 @@ export class Step {
   }
 
   /** One pair a line, quoted only where the plain form would be read as something else. */
-  setPairs(input: 'headers' | 'body' | 'files', fields: readonly Field[]): void {
+  setPairs(
+    input: 'headers' | 'body' | 'files' | 'field-types' | 'sign-headers' | 'extract',
+    fields: readonly Field[],
+  ): void {
     if (fields.length === 0) return;
     const { parse } = INPUTS[input === 'headers' ? input : 'files'];
     const lines = fields.map(([name, value]) =>
@@ -51,9 +67,13 @@ export class Step {
     this.notes.set(input, (this.notes.get(input) ?? new Set<string>()).add(text));
   }
 
+  remark(text: string): void {
+    this.remarks.add(text);
+  }
+
   /** For a credential: says where it belongs, unless it comes from a variable or an expression. */
   setSecret(input: InputName, value: string): void {
-    this.set(input, value, hasSlot(value) ? undefined : KEEP_SECRET);
+    this.set(input, value, hasPlaceholder(value) ? undefined : KEEP_SECRET);
   }
 }
 
@@ -70,7 +90,7 @@ function readsBack(line: string, [name, value]: Field, parse: (text: string) => 
 /** `HOME` and `PWD` are in no context of the runner, but a path can do without them. */
 export function pathOf(typed: string): string {
   for (const [source, short] of Object.entries({ HOME: '~', PWD: '.' })) {
-    const variable = slotText({ kind: 'variable', source });
+    const variable = placeholderText({ kind: 'variable', source });
     if (typed.startsWith(variable)) return short + typed.slice(variable.length);
   }
   return typed;

@@ -1,9 +1,8 @@
 import { parseEach } from '../../inputs/fault.ts';
 import { percentEncode } from '../../request/encoding.ts';
 import { isCredentialName } from '../../secrets/secrets.ts';
-import { type Curl, type Option, untranslatable } from './arguments.ts';
-import type { Content } from './pasted.ts';
-import { expanding, hasSlot, mapPieces, slotText } from './slots.ts';
+import { type Content, type Curl, type Option, untranslatable } from './arguments.ts';
+import { expanding, hasPlaceholder, mapPieces, placeholderText } from './placeholders.ts';
 
 export type Data = Content & { readonly option: Option };
 
@@ -37,6 +36,8 @@ function contentOf(option: Option, curl: Curl): Content {
 
 export function fileOrStdin(file: string, option: Option, curl: Curl): Content {
   if (file === '') throw untranslatable(option, 'It names no file.');
+  const text = curl.readWrittenFile?.(file);
+  if (text !== undefined) return { text };
   if (file !== '-' && file !== '/dev/stdin') return { file };
   if (curl.stdin) return curl.stdin;
   throw untranslatable(option, 'It reads stdin, which a step does not have. Name a file, or give the text.');
@@ -55,7 +56,13 @@ export function urlEncoded(option: Option): string {
   const content = mapPieces(
     value.slice(separator + 1),
     (text) => percentEncode(text).replaceAll('%20', '+'),
-    (slot) => slotText({ ...slot, expands: true }),
+    (placeholder) => {
+      if (!placeholder.isInJsonString) return placeholderText({ ...placeholder, expands: true });
+      throw untranslatable(
+        option,
+        'A step cannot escape a value for JSON and then for a form. Send the JSON itself.',
+      );
+    },
   );
   return separator > 0 ? value.slice(0, separator + 1) + content : content;
 }
@@ -66,5 +73,7 @@ export function expandingValues(form: string): string {
 }
 
 export function hasTypedCredential(form: string): boolean {
-  return form.split('&').some((field) => isCredentialName(field.split('=', 1)[0] ?? '') && !hasSlot(field));
+  return form
+    .split('&')
+    .some((field) => isCredentialName(field.split('=', 1)[0] ?? '') && !hasPlaceholder(field));
 }

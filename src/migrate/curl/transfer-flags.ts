@@ -1,8 +1,8 @@
 import { isIdempotent } from '../../engine/pacing.ts';
 import { InputFault } from '../../inputs/fault.ts';
 import type { Curl } from './arguments.ts';
-import { hasSlot, outline } from './slots.ts';
-import type { Step } from './step.ts';
+import { hasPlaceholder, outline } from './placeholders.ts';
+import type { StepBuilder } from './step-builder.ts';
 
 export function methodOf(curl: Curl): string {
   const hasData = curl.has('data', 'data-ascii', 'data-binary', 'data-raw', 'data-urlencode', 'json');
@@ -11,13 +11,13 @@ export function methodOf(curl: Curl): string {
   return curl.value('request') ?? implied;
 }
 
-export function translateMethod(curl: Curl, step: Step): void {
+export function translateMethod(curl: Curl, step: StepBuilder): void {
   if (curl.has('request')) step.copy('method', curl.last('request'));
   else if (methodOf(curl) !== 'GET') step.set('method', methodOf(curl));
 }
 
-const fails = (curl: Curl): boolean => curl.has('fail', 'fail-with-body');
-const follows = (curl: Curl): boolean => curl.has('location', 'location-trusted');
+export const fails = (curl: Curl): boolean => curl.has('fail', 'fail-with-body');
+export const follows = (curl: Curl): boolean => curl.has('location', 'location-trusted');
 
 function seconds(value: string): string {
   // With an "s" added, "1m" would pass as a millisecond.
@@ -25,7 +25,7 @@ function seconds(value: string): string {
   return Number(value) === 0 ? 'none' : `${value}s`;
 }
 
-export function translateFailure(curl: Curl, step: Step): void {
+export function translateFailure(curl: Curl, step: StepBuilder): void {
   if (!fails(curl)) {
     step.set(
       'fail-on-status',
@@ -41,7 +41,7 @@ export function translateFailure(curl: Curl, step: Step): void {
   }
 }
 
-export function translateTimeLimits(curl: Curl, step: Step): void {
+export function translateTimeLimits(curl: Curl, step: StepBuilder): void {
   step.copy('connect-timeout', curl.last('connect-timeout'), seconds);
   step.copy('timeout', curl.last('max-time'), seconds);
   if (!curl.has('max-time')) {
@@ -52,7 +52,7 @@ export function translateTimeLimits(curl: Curl, step: Step): void {
   }
 }
 
-export function translateRetries(curl: Curl, step: Step): void {
+export function translateRetries(curl: Curl, step: StepBuilder): void {
   step.set('retries', '0');
   step.copy('retries', curl.last('retry'));
   if (step.values.get('retries') === '0') return;
@@ -76,7 +76,7 @@ export function translateRetries(curl: Curl, step: Step): void {
   );
 }
 
-export function translateRedirects(curl: Curl, step: Step): void {
+export function translateRedirects(curl: Curl, step: StepBuilder): void {
   if (!follows(curl)) return step.set('follow-redirects', 'false');
   step.copy('max-redirects', curl.last('max-redirs'), (count) => (count === '-1' ? '1000' : count));
   if (curl.has('location-trusted')) {
@@ -86,7 +86,7 @@ export function translateRedirects(curl: Curl, step: Step): void {
     );
   }
   const method = methodOf(curl).toUpperCase();
-  if (method === 'GET' || method === 'HEAD' || hasSlot(method)) return;
+  if (method === 'GET' || method === 'HEAD' || hasPlaceholder(method)) return;
   if (method !== 'POST' || curl.has('post302')) step.set('post-302', 'resend');
   else step.set('post-302', 'get', 'A 302 may be a login page. Remove this to fail on one.');
   const after301 = method === 'POST' && !curl.has('post301') ? 'keeps the body after a 301, and ' : '';

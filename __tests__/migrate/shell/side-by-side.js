@@ -1,0 +1,117 @@
+// Runs a `run:` step under real bash and curl, and then the steps that it is migrated to, against one loopback server.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { data, Evaluator, Lexer, Parser } from '@actions/expressions';
+import { truthy } from '@actions/expressions/result';
+import { rewriteRunStep } from '../../../src/migrate/run-step.ts';
+import { EXPRESSION, mapValues } from '../../docs/workflow.js';
+import { tempFolder } from '../../support/cleanup.js';
+import { runAction, runProgram } from '../../support/run.js';
+import { serve } from '../../support/servers.js';
+import { essenceOf } from '../curl/essence.js';
+import { migrateSteps } from '../workflow/migrate.js';
+
+/** A reply: the server reads the request and closes the connection. */
+export const CUT = (request) => void request.socket.destroy();
+/** A reply: the server reads the request and says nothing. */
+export const SILENCE = () => undefined;
+
+function evaluate(expression, contexts) {
+  const tree = new Parser(new Lexer(expression).lex().tokens, Object.keys(contexts), []).parse();
+  return new Evaluator(tree, JSON.parse(JSON.stringify(contexts), data.reviver)).evaluate();
+}
+
+async function runBash(script, shell, { cwd, env }) {
+  const [file, outputFile, summary] = ['script', 'output', 'summary'].map((name) => join(tempFolder(), name));
+  writeFileSync(file, script);
+  writeFileSync(outputFile, '');
+  const { code } = await runProgram('bash', [...(shell ? ['-eo', 'pipefail'] : ['-e']), file], {
+    cwd,
+    env: { ...env, GITHUB_OUTPUT: outputFile, GITHUB_STEP_SUMMARY: summary },
+  });
+  const entries = readFileSync(outputFile, 'utf8').matchAll(/^([\w-]+)(?:=(.*)|<<(.+)\n([^]*?)\n\3)$/gm);
+  return {
+    code,
+    outputs: Object.fromEntries([...entries].map(([, name, line, , block]) => [name, line ?? block])),
+  };
+}
+
+/** As the runner does: a step's `env` is worked out before its `if`, and a failure ends the job. */
+async function runSteps(steps, contexts, cwd) {
+  const fill = (env) => (value) =>
+    String(value).replace(EXPRESSION, (_, source) => evaluate(source, { ...contexts, env }).coerceString());
+  const result = { passed: true, outputs: {}, log: '' };
+  for (const step of steps) {
+    const env = mapValues(step.env, fill({}));
+    if (step.if && !truthy(evaluate(step.if, { ...contexts, env }))) continue;
+    const options = { cwd, env };
+    const {
+      code,
+      outputs,
+      log = '',
+    } = step.run
+      ? await runBash(fill(env)(step.run), step.shell, options)
+      : await runAction(mapValues(step.with, fill(env)), options);
+    result.log += log;
+    if (step.id) result.outputs = outputs;
+    if (code !== 0 && !step['continue-on-error']) return { ...result, passed: false };
+  }
+  return result;
+}
+
+/**
+ * The script finds the server in `$URL`. Each of `scenarios` is a list of replies, the last of which repeats; a reply
+ * may be a bare status. `secrets` may be a list too, with an entry for each scenario. Returns both sides of each.
+ */
+export async function sideBySide(
+  run,
+  scenarios,
+  { env, shell, secrets = {}, github = {}, file, files = {} } = {},
+) {
+  const old = { id: 'call', shell, env: { URL: '${{ vars.URL }}', ...env }, run };
+  const migrated = await migrateSteps([old], rewriteRunStep);
+  expect(migrated.reasons).toEqual([]);
+  expect(migrated.steps.some((step) => 'run' in step)).toBe(false);
+
+  let [replies, requests] = [[], []];
+  const server = await serve((request) => {
+    requests.push(essenceOf(request));
+    const reply = replies[Math.min(requests.length, replies.length) - 1];
+    return typeof reply === 'function'
+      ? reply(request)
+      : typeof reply === 'number'
+        ? { status: reply }
+        : reply;
+  });
+  const results = [];
+  for (const [index, scenario] of scenarios.entries()) {
+    const contexts = { vars: { URL: server.url }, secrets: secrets[index] ?? secrets, github };
+    const side = async (steps) => {
+      const cwd = tempFolder();
+      for (const [name, content] of Object.entries(files)) writeFileSync(join(cwd, name), content);
+      [replies, requests] = [scenario, []];
+      const result = await runSteps(steps, contexts, cwd);
+      const saved = file && existsSync(join(cwd, file)) ? readFileSync(join(cwd, file), 'utf8') : undefined;
+      return { ...result, requests, saved };
+    };
+    results.push({ script: await side([old]), steps: await side(migrated.steps), notes: migrated.notes });
+  }
+  await server.close();
+  return results;
+}
+
+/** Asserts the same requests and the same verdict, and after a pass the same outputs and saved file. Returns the verdicts. */
+export async function expectSame(run, scenarios, options) {
+  const results = await sideBySide(run, scenarios, options);
+  for (const [index, { script, steps }] of results.entries()) {
+    const facts = ({ passed, requests, outputs, saved }) => ({
+      scenario: index,
+      passed,
+      requests,
+      ...(script.passed && { saved, outputs: mapValues(script.outputs, (_, name) => outputs[name]) }),
+      problem: script.passed && !passed ? steps.log : '',
+    });
+    expect(facts(steps)).toEqual(facts(script));
+  }
+  return results.map(({ script }) => script.passed);
+}

@@ -1,0 +1,48 @@
+// The commands that a script may use. Any other may do what a Hookline step cannot, so it keeps the script as it is.
+import { InputFault } from '../../../inputs/fault.ts';
+import { hasPlaceholder } from '../../curl/placeholders.ts';
+import { CURL_PROGRAM } from '../../curl/translate-command.ts';
+import { testCommand } from '../run/conditions.ts';
+import type { Call, Command } from '../run/shell.ts';
+import { describe } from '../run/values.ts';
+import { BUILTINS } from './builtins.ts';
+import { curl } from './curl.ts';
+import { grep } from './grep.ts';
+import { jq } from './jq.ts';
+import { base64, openssl, xxd } from './openssl.ts';
+import { echo, printf } from './printing.ts';
+import { TEXT_FILTERS } from './text-filters.ts';
+
+const COMMANDS = new Map<string, Command>(
+  Object.entries({
+    ...BUILTINS,
+    ...TEXT_FILTERS,
+    '[': testCommand,
+    test: testCommand,
+    echo,
+    printf,
+    grep,
+    jq,
+    openssl,
+    base64,
+    xxd,
+  }),
+);
+
+export function runCommand(call: Call): number {
+  const command = CURL_PROGRAM.test(call.name) ? curl : COMMANDS.get(call.name);
+  if (command) return command(call);
+  throw new InputFault(unknownCommandAdvice(call));
+}
+
+function unknownCommandAdvice({ name, stdin }: Call): string {
+  if (name.startsWith('-')) {
+    return 'A line of the script starts with a flag. If it continues the line above, end that line with a backslash.';
+  }
+  // A stray word may be a secret that has lost its place.
+  const isName = /^[\w./-]{1,24}$/.test(name) && !/\d{3}/.test(name);
+  const shown = hasPlaceholder(name) ? describe(name) : isName ? name : 'another program';
+  return stdin
+    ? `The script pipes text into ${shown}, which a Hookline step cannot run. Save the reply with output-file, and run it in a later step.`
+    : `The script also runs ${shown}, which a Hookline step cannot do. Move that to a step of its own, and pass on any result through env.`;
+}

@@ -1,0 +1,164 @@
+// Runs trials of one script in one setting: first to find replies that pass, then with every other reply in turn.
+import type { ParsedScript } from 'unbash';
+import { InputFault } from '../../../inputs/fault.ts';
+import type { Curl } from '../../curl/arguments.ts';
+import type { Answers, Asked } from '../run/questions.ts';
+import { runScript } from '../run/run-script.ts';
+import { Shell, type ShellOptions } from '../run/shell.ts';
+import { CutShort, Questions, type Reply, type Request, type Scenario, Trial } from '../run/trial.ts';
+import type { Surroundings } from '../surroundings.ts';
+
+export interface Script {
+  readonly text: string;
+  readonly parsed: ParsedScript;
+  readonly options: ShellOptions;
+  readonly surroundings: Surroundings;
+  readonly questions: Questions;
+}
+
+/** What the script does when one request gets this reply, at every attempt, and the others get a good one. */
+export interface Outcome {
+  readonly reply: Reply;
+  readonly trial: Trial;
+  readonly passes: boolean;
+  /** Infinity for a loop with no end. */
+  readonly attempts: number;
+}
+
+export const STATUSES = Array.from({ length: 400 }, (_, index) => 200 + index);
+const MOST_ATTEMPTS = 1000;
+const MOST_REQUESTS = 20;
+const MOST_COMBINATIONS = 200;
+const NO_ANSWERS: Answers = new Map();
+// curl's exit codes for a refused connection, a timeout, an unknown name, a failed handshake, and a cut.
+const NO_REPLY_CODES = [7, 28, 6, 35, 60, 52, 56];
+
+/** Without `-w '%{http_code}'`, all that a script can learn of the status is whether it is 400 or above. */
+const seesStatus = (curl: Curl): boolean => /_code\}/.test(curl.value('write-out') ?? '');
+
+export function combinationsOf(questions: Questions, key: string): Answers[] {
+  const list = questions.about(key);
+  if (list.size <= MOST_COMBINATIONS) return list.combinations();
+  throw new InputFault(
+    'The script makes too many different tests to be followed. Split it into smaller steps.',
+  );
+}
+
+export class Explorer {
+  readonly script: Script;
+  /** For each request, a reply that lets the script go on at once. */
+  readonly #good = new Map<string, Reply>();
+  readonly #setting: Answers;
+
+  constructor(script: Script, setting: Answers) {
+    this.script = script;
+    this.#setting = setting;
+  }
+
+  questionsAbout(key: string): Asked[] {
+    return this.script.questions.about(key).all;
+  }
+
+  goodReply(key: string): Reply {
+    return this.#good.get(key) ?? { status: 200, answers: NO_ANSWERS };
+  }
+
+  run(replyTo: Scenario['replyTo']): Trial {
+    const { parsed, options, surroundings, questions } = this.script;
+    const trial = new Trial({ setting: this.#setting, replyTo }, questions);
+    const shell = new Shell(
+      { trial, environment: (name) => surroundings.variable(name), run: runScript },
+      options,
+    );
+    const write = (text: string): void => void (trial.log += text);
+    try {
+      trial.ending = runScript(parsed, shell, { write, writeError: write }) === 0 ? 'passed' : 'failed';
+    } catch (error) {
+      if (!(error instanceof CutShort)) throw error;
+    }
+    return trial;
+  }
+
+  /** The trial in which the script passes with no repeat, or else one that fails before it sends anything. */
+  findGoodTrial(): Trial {
+    const runOnce = (): Trial =>
+      this.run((key, attempt) => (attempt === 1 ? this.goodReply(key) : undefined));
+    let trial = runOnce();
+    for (let index = 0; trial.ending !== 'passed' && index < trial.requests.length; index++) {
+      const { key, curl } = trial.requests[index]!;
+      let best = this.goodReply(key);
+      for (const reply of this.#replies(key, seesStatus(curl) ? STATUSES : [200, 400])) {
+        this.#good.set(key, reply);
+        const other = runOnce();
+        if (other.ending === 'passed' || other.requests.length > trial.requests.length)
+          [best, trial] = [reply, other];
+        if (trial.ending === 'passed') break;
+      }
+      this.#good.set(key, best);
+    }
+    if (trial.requests.length > MOST_REQUESTS) {
+      throw new InputFault(
+        `The script sends more than ${MOST_REQUESTS} requests. Write one step with a url line for each.`,
+      );
+    }
+    if (trial.ending === 'passed' || trial.requests.length === 0) return trial;
+    throw new InputFault(
+      trial.ending === 'failed'
+        ? 'No reply was found that lets the script pass. Write the step by hand.'
+        : 'The script sends the same request again even after a good reply. Write the step by hand, with wait-successes or wait-hold.',
+    );
+  }
+
+  /** The outcome of every status with every answer about the body, and of no reply at all. */
+  outcomesOf({ key, curl }: Request): Outcome[] {
+    const codes = this.script.text.includes('$?') ? NO_REPLY_CODES : NO_REPLY_CODES.slice(0, 1);
+    const outcomes = codes.map((exitCode) =>
+      this.#outcome(key, { status: 0, exitCode, answers: NO_ANSWERS }),
+    );
+    const previous = new Map<Answers, { opening: string; outcome: Outcome }>();
+    const combinations = combinationsOf(this.script.questions, key);
+    for (const status of STATUSES) {
+      let unread: Outcome | undefined;
+      for (const answers of combinations) {
+        const reply = { status, answers };
+        const before = previous.get(answers);
+        if (before && !seesStatus(curl) && status !== 400) {
+          outcomes.push({ ...before.outcome, reply });
+          continue;
+        }
+        const first = unread?.trial ?? this.#runWith(key, reply, 1);
+        // A long loop is run to its end only where the status may change what it does.
+        const isAsBefore = first.cutAt === key && before?.opening === first.trace && !this.#mayMatter(status);
+        const like = unread ?? (isAsBefore ? before.outcome : undefined);
+        const outcome = like ? { ...like, reply } : this.#outcome(key, reply, first);
+        if (!outcome.trial.askedAbout.has(key)) unread = outcome;
+        previous.set(answers, { opening: first.trace, outcome });
+        outcomes.push(outcome);
+      }
+    }
+    return outcomes;
+  }
+
+  #mayMatter(status: number): boolean {
+    return status % 100 === 0 || [status, status - 1].some((near) => this.script.text.includes(String(near)));
+  }
+
+  #replies(key: string, statuses: readonly number[]): Reply[] {
+    const combinations = combinationsOf(this.script.questions, key);
+    return statuses.flatMap((status) => combinations.map((answers) => ({ status, answers })));
+  }
+
+  #runWith(key: string, reply: Reply, mostAttempts: number): Trial {
+    return this.run((other, attempt) => {
+      if (attempt > mostAttempts) return undefined;
+      return other === key ? reply : this.goodReply(other);
+    });
+  }
+
+  #outcome(key: string, reply: Reply, first?: Trial): Outcome {
+    const trial = first && first.ending !== 'cut-short' ? first : this.#runWith(key, reply, MOST_ATTEMPTS);
+    const attempts =
+      trial.cutAt === key ? Infinity : trial.requests.filter((request) => request.key === key).length;
+    return { reply, trial, passes: trial.ending === 'passed', attempts };
+  }
+}

@@ -1,0 +1,226 @@
+// What a script leaves behind for later steps: outputs, files and variables. A step must leave the same, or none be read.
+import { InputFault } from '../../../inputs/fault.ts';
+import { SAVES_ONLY_PASSING } from '../../curl/output.ts';
+import { mapPieces, onlyPlaceholder, type Placeholder } from '../../curl/placeholders.ts';
+import { type Field, pathOf, type StepBuilder } from '../../curl/step-builder.ts';
+import { RUNNER_FILES, TEMPORARY } from '../run/files.ts';
+import { answerTo, NULL } from '../run/questions.ts';
+import { isBody } from '../run/text-samples.ts';
+import type { Trial } from '../run/trial.ts';
+import type { Surroundings } from '../surroundings.ts';
+import { isNotJson } from './body-checks.ts';
+import type { Outcome } from './explorer.ts';
+
+/** One request of the script, with the step that sends it. */
+export interface PlannedRequest {
+  readonly key: string;
+  readonly step: StepBuilder;
+  readonly outcomes: readonly Outcome[];
+}
+
+const ASSIGNMENT = /^([^=\n<]+)(?:=(.*)|<<(.+)\n([^]*?)\n?\3)$/gm;
+
+function assignmentsIn(text = ''): [string, string][] {
+  return [...text.matchAll(ASSIGNMENT)].map(([, name = '', line, , block]) => [name, line ?? block ?? '']);
+}
+
+function outputsOf({ files, log }: Trial): Map<string, string> {
+  const commands = [...log.matchAll(/^::set-output name=([\w-]+)::(.*)$/gm)];
+  return new Map([
+    ...assignmentsIn(files.get(RUNNER_FILES.GITHUB_OUTPUT)),
+    ...commands.map(([, name = '', value = '']) => [name, value] as const),
+  ]);
+}
+
+/** The part of a reply that the text is, if it is one, with the key of the request that it answers. */
+function replyPart(
+  text: string | undefined,
+  { requests }: Trial,
+): (Placeholder & { key?: string }) | undefined {
+  const part = onlyPlaceholder(text ?? '');
+  return part?.kind === 'reply' ? { ...part, key: requests[part.index ?? -1]?.key } : undefined;
+}
+
+export function planLeftovers(
+  requests: readonly PlannedRequest[],
+  good: Trial,
+  surroundings: Surroundings,
+): string[] {
+  const trials = [
+    ...new Set([good, ...requests.flatMap(({ outcomes }) => outcomes.map(({ trial }) => trial))]),
+  ];
+  const notes = [
+    ...planOutputs(requests, good, trials, surroundings),
+    ...planFiles(requests, good, trials, surroundings),
+  ];
+  for (const [, secret] of good.log.matchAll(/^::add-mask::(.*)$/gm)) mask(secret, requests, good);
+  if (trials.some(({ log }) => /^::(warning|notice)[ :]/m.test(log))) {
+    notes.push("The script's own warnings and notices are not carried over.");
+  }
+  return notes;
+}
+
+function planOutputs(
+  requests: readonly PlannedRequest[],
+  good: Trial,
+  trials: readonly Trial[],
+  surroundings: Surroundings,
+): string[] {
+  const notes: string[] = [];
+  const pairs = new Map<PlannedRequest, Field[]>();
+  for (const name of new Set(trials.flatMap((trial) => [...outputsOf(trial).keys()]))) {
+    const isRead = surroundings.isAlone || surroundings.isOutputRead(name);
+    const canBeNamed = /^(?!ok$|error-)[a-z_][\w-]*$/i.test(name);
+    const [request, subject] = (canBeNamed && sourceOf(name, requests, good)) || [];
+    const isSecondStep = request && pairs.size > 0 && !pairs.has(request);
+    if (request && subject && !isSecondStep)
+      pairs.set(request, [...(pairs.get(request) ?? []), [name, subject]]);
+    else if (!isRead) notes.push(`The output ${canBeNamed ? `${name} ` : ''}is left out: nothing reads it.`);
+    else {
+      throw new InputFault(
+        isSecondStep
+          ? 'The script sets outputs from several replies, and each step has outputs of its own. Split it into one step a request.'
+          : `The script sets the output ${canBeNamed ? `${name} ` : ''}to something other than the reply's status, its body or one of its fields. Have later steps read ok, status-code or a value from extract instead.`,
+      );
+    }
+  }
+  for (const [{ step, outcomes }, fields] of pairs) {
+    step.setPairs('extract', fields);
+    step.keepsId = true;
+    const setsOne = ({ trial }: Outcome): boolean => outputsOf(trial).size > 0;
+    if (outcomes.some((outcome) => outcome.reply.status === 0 && setsOne(outcome))) {
+      step.note('extract', 'Where no reply comes, these outputs are empty.');
+    }
+    if (
+      outcomes.some((outcome) => isNotJson(outcome.reply) && outcome.passes) &&
+      fields.some(([, subject]) => subject.startsWith('$'))
+    ) {
+      step.note(
+        'extract',
+        'A reply that is not JSON fails the step. The script passed, with an empty output.',
+      );
+    }
+    if (fields.some(([, subject]) => / or (?!null$)/.test(subject))) {
+      step.note(
+        'extract',
+        'The value after "or" stands in for a missing field. Unlike in jq, a field that is null or false stays so.',
+      );
+    }
+  }
+  return notes;
+}
+
+/** The request and the subject of `extract` that give an output the script's value in every trial that passes. */
+function sourceOf(
+  name: string,
+  requests: readonly PlannedRequest[],
+  good: Trial,
+): [PlannedRequest, string] | undefined {
+  const part = replyPart(outputsOf(good).get(name), good);
+  for (const request of requests) {
+    const answered = request.outcomes.filter(
+      ({ passes, reply }) => passes && reply.status !== 0 && !isNotJson(reply),
+    );
+    const valueIn = ({ trial }: Outcome): string | undefined => outputsOf(trial).get(name);
+    if (!part) {
+      // The statuses of a loop share one trial, so the value is compared with that trial's own status.
+      const statusIn = ({ trial }: Outcome): string =>
+        String(trial.requests.findLast(({ key }) => key === request.key)?.reply.status);
+      if (answered.every((outcome) => valueIn(outcome) === statusIn(outcome)) && outputsOf(good).has(name))
+        return [request, 'status'];
+    } else if (part.key === request.key) {
+      const isMissing = ({ reply }: Outcome): boolean =>
+        answerTo(reply.answers, { kind: 'value', subject: part.source }) === NULL;
+      const fallbacks = [...new Set(answered.filter(isMissing).map(valueIn))];
+      const isSame = (outcome: Outcome): boolean =>
+        replyPart(valueIn(outcome), outcome.trial)?.source === part.source;
+      // With --fail and "|| true", the script passes on an error without having read its body.
+      const isUnread = (outcome: Outcome): boolean =>
+        request.step.continuesOnError && outcome.reply.status >= 400 && !valueIn(outcome);
+      const others = answered.filter((outcome) => !isMissing(outcome) && !isSame(outcome));
+      if (others.some((outcome) => !isUnread(outcome)) || fallbacks.length > 1) return undefined;
+      if (fallbacks.length === 0) return [request, part.source];
+      const [fallback = ''] = fallbacks;
+      return [request, `${part.source} or ${/^\w+$/.test(fallback) ? fallback : JSON.stringify(fallback)}`];
+    }
+  }
+  return undefined;
+}
+
+function mask(secret: string | undefined, requests: readonly PlannedRequest[], good: Trial): void {
+  const part = replyPart(secret, good);
+  const step = requests.find(({ key }) => key === part?.key)?.step;
+  const line = step?.values
+    .get('extract')
+    ?.split('\n')
+    .find((pair) => pair.split(' ')[1] === part?.source);
+  if (!step || !line) {
+    throw new InputFault(
+      'The script masks a value that is none of its outputs. Move "::add-mask::" to a step of its own.',
+    );
+  }
+  step.set('mask', [step.values.get('mask'), line.split(':', 1)[0]].filter(Boolean).join(', '));
+}
+
+function planFiles(
+  requests: readonly PlannedRequest[],
+  good: Trial,
+  trials: readonly Trial[],
+  surroundings: Surroundings,
+): string[] {
+  const notes: string[] = [];
+  for (const { key, step } of requests) {
+    const named = good.requests
+      .find((request) => request.key === key)
+      ?.curl.value('output')
+      ?.replace(/^\.\//, '');
+    const isGone = named !== undefined && (named.startsWith(TEMPORARY) || !good.files.has(named));
+    if (isGone) step.remove('output-file');
+  }
+  for (const path of new Set(
+    trials.flatMap(({ files, ending }) => (ending === 'cut-short' ? [] : [...files.keys()])),
+  )) {
+    if (path === RUNNER_FILES.GITHUB_OUTPUT || path.startsWith(TEMPORARY)) continue;
+    const part = replyPart(good.files.get(path)?.replace(/\n$/, ''), good);
+    const step = part && isBody(part) ? requests.find(({ key }) => key === part.key)?.step : undefined;
+    const saved = step?.values.get('output-file');
+    if (step && saved === undefined) {
+      if (step.values.get('url')?.includes('\n')) {
+        throw new InputFault('"> FILE" cannot be translated. Translate each URL by itself, or give each -O.');
+      }
+      step.set('output-file', pathOf(path), SAVES_ONLY_PASSING);
+    } else if (!saved?.endsWith(pathOf(path))) {
+      notes.push(droppedFileNote(path, good, surroundings));
+    }
+  }
+  return notes;
+}
+
+function droppedFileNote(path: string, good: Trial, surroundings: Surroundings): string {
+  if (path === RUNNER_FILES.GITHUB_STEP_SUMMARY) {
+    return "What the script wrote to the job summary is not carried over. For Hookline's own, set summary: always.";
+  }
+  const variable = Object.entries(RUNNER_FILES).find(([, file]) => file === path)?.[0];
+  if (
+    variable &&
+    (surroundings.hasLaterSteps || surroundings.isAlone || surroundings.isMentionedLater('env.'))
+  ) {
+    throw new InputFault(
+      `The script writes to $${variable}, which a Hookline step cannot do. Have later steps read its outputs instead.`,
+    );
+  }
+  const name =
+    variable ??
+    mapPieces(path, String, () => '…')
+      .split('/')
+      .at(-1) ??
+    '';
+  // A file that the script only wrote is there for someone else, even if no later step names it.
+  const isForItself =
+    good.readFiles.has(path) && !surroundings.isMentionedLater(name.split('…').at(-1) ?? '');
+  if (isForItself || !surroundings.hasLaterSteps)
+    return `The step does not write ${name}, as the script did.`;
+  throw new InputFault(
+    `The script writes ${name}, which a later step may read, and a Hookline step can save only the reply's body. Write the file in a step of its own.`,
+  );
+}

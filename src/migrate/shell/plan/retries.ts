@@ -1,0 +1,182 @@
+// A loop around a request: `retries` where it counts its tries, and `wait` where it watches the clock.
+import { isIdempotent } from '../../../engine/pacing.ts';
+import { InputFault } from '../../../inputs/fault.ts';
+import type { StepBuilder } from '../../curl/step-builder.ts';
+import { fails, methodOf } from '../../curl/transfer-flags.ts';
+import type { Answers } from '../run/questions.ts';
+import type { Request } from '../run/trial.ts';
+import { checkLines, isNotJson } from './body-checks.ts';
+import type { Explorer, Outcome } from './explorer.ts';
+import { formulaFor, tooTangled } from './formula.ts';
+import { statusEntries, statusesOf } from './statuses.ts';
+
+// A body that cannot be JSON, by its first character.
+const NOT_JSON_CHECK = String.raw`body not matches /^\s*([{["\d-]|true|false|null|$)/`;
+
+export const seconds = (amount: number): string => `${Number(amount.toFixed(3))}s`;
+
+const repeats = ({ attempts }: Outcome): boolean => attempts > 1;
+
+export function planRetries(
+  step: StepBuilder,
+  request: Request,
+  outcomes: readonly Outcome[],
+  isAccepted: (outcome: Outcome) => boolean,
+  explorer: Explorer,
+): void {
+  const loop = outcomes.find(repeats);
+  if (!loop) return keepCurlRetries(step, request, outcomes);
+  if (outcomes.some((outcome) => repeats(outcome) && outcome.attempts !== loop.attempts)) {
+    throw new InputFault(
+      'How often the script tries depends on the reply. Write the step by hand, with retries and retry-on.',
+    );
+  }
+  if (step.values.get('retries') !== '0')
+    step.remark("curl's own --retry is left out: each round of the loop is one attempt.");
+  for (const input of ['retries', 'retry-on', 'retry-delay', 'total-timeout'] as const) step.remove(input);
+
+  const pauses = loop.trial.requests
+    .filter(({ key }) => key === request.key)
+    .slice(1)
+    .map(({ pause }) => pause);
+  if (loop.trial.readsClock && loop.attempts !== Infinity) setWait(step, pauses, loop);
+  else setRetries(step, pauses, usableAttempts(request, loop, explorer));
+  setRetryOn(step, request, outcomes, isAccepted, explorer);
+  if (!isIdempotent(methodOf(request.curl).toUpperCase())) {
+    step.note(
+      'retry-on',
+      'As the script did, this repeats a request that the receiver may have acted on. If that could deploy twice, use safe.',
+    );
+  }
+}
+
+/** curl's --retry knows nothing of the script's tests, so a reply that only they reject is not tried again. */
+function keepCurlRetries(step: StepBuilder, { curl }: Request, outcomes: readonly Outcome[]): void {
+  const retryOn = step.values.get('retry-on');
+  const isStricterThanCurl = outcomes.some(
+    ({ reply: { status }, passes }) => !passes && status !== 0 && (status < 400 || !fails(curl)),
+  );
+  if (!retryOn?.startsWith('all') || !isStricterThanCurl) return;
+  step.set('retry-on', retryOn.replace('all', `transient, tls${fails(curl) ? ', 4xx, 5xx' : ''}`));
+}
+
+/** Some loops give up after their last try without looking at its reply. */
+function usableAttempts({ key }: Request, loop: Outcome, explorer: Explorer): number {
+  const passesAt = (good: number): boolean => {
+    const trial = explorer.run((other, attempt) => {
+      if (attempt > good) return undefined;
+      return other === key && attempt < good ? loop.reply : explorer.goodReply(other);
+    });
+    return trial.ending === 'passed';
+  };
+  const usable = loop.attempts === Infinity ? Infinity : [loop.attempts, loop.attempts - 1].find(passesAt);
+  if (usable !== undefined && (usable < 2 || passesAt(2))) return usable;
+  throw new InputFault(
+    'The script does not pass on a good reply that follows a bad one. Write the step by hand.',
+  );
+}
+
+function setRetries(step: StepBuilder, pauses: readonly number[], attempts: number): void {
+  step.set('retries', attempts === Infinity ? 'unlimited' : String(attempts - 1));
+  if (attempts === Infinity)
+    step.note('retries', 'The loop had no end. To give up after a time, add total-timeout.');
+  const [first = 0, second = first] = pauses;
+  const [factor, longest] = [second / first, Math.max(...pauses)];
+  if (factor > 1 && pauses.every((pause, index) => pause === Math.min(first * factor ** index, longest))) {
+    step.set('retry-delay', seconds(first));
+    step.set('retry-backoff', String(factor));
+    step.set('retry-max-delay', seconds(longest));
+  } else {
+    setEvenPause(step, 'retry-delay', pauses);
+  }
+}
+
+function setWait(step: StepBuilder, pauses: readonly number[], { trial }: Outcome): void {
+  const start = trial.requests[0]?.pause ?? 0;
+  if (trial.keys.length > 1 && trial.requests[0]?.key !== trial.requests[1]?.key) {
+    throw new InputFault(
+      'The script has a time limit that covers several requests. Split it into one step a request.',
+    );
+  }
+  step.set('wait', seconds(trial.clock - start));
+  setEvenPause(step, 'wait-interval', pauses);
+  if (step.values.has('timeout')) return;
+  step.remove('timeout');
+  step.note(
+    'timeout',
+    'curl would wait for ever; each probe gives up after 10s. Set timeout if a reply takes longer.',
+  );
+}
+
+function setEvenPause(
+  step: StepBuilder,
+  input: 'retry-delay' | 'wait-interval',
+  pauses: readonly number[],
+): void {
+  step.set(input, seconds(pauses.reduce((sum, pause) => sum + pause, 0) / pauses.length));
+  if (new Set(pauses.map(seconds)).size > 1)
+    step.note(input, "The script's pauses differ. This is their average.");
+}
+
+function setRetryOn(
+  step: StepBuilder,
+  { key }: Request,
+  outcomes: readonly Outcome[],
+  isAccepted: (outcome: Outcome) => boolean,
+  explorer: Explorer,
+): void {
+  const questions = explorer.questionsAbout(key);
+  const unanswered = outcomes.filter(({ reply }) => reply.status === 0);
+  const retriesUnanswered = unanswered.every(repeats);
+  if (!retriesUnanswered && !step.continuesOnError) {
+    step.note(
+      'retry-on',
+      'The script ended at once when no reply came, as curl failed under set -e. To try again then too, use all.',
+    );
+  }
+  const rejected = outcomes.filter((outcome) => outcome.reply.status !== 0 && !isAccepted(outcome));
+  const retried = statusesOf(rejected.filter(repeats));
+  const final = statusesOf(rejected).filter((status) => !retried.includes(status));
+  // A status that passes is tried again only if it is listed.
+  const listed = statusesOf(outcomes.filter((outcome) => isAccepted(outcome) && repeats(outcome)));
+  if (outcomes.some((outcome) => listed.includes(outcome.reply.status) && !repeats(outcome))) {
+    throw new InputFault(
+      'The loop passes even if the body never becomes right, and yet fails when no reply comes. End it with "exit 1".',
+    );
+  }
+  if (listed.length > 0)
+    step.remark(
+      "The script's loop passed even if no try succeeded, and so does the step. To fail then, name the good statuses in expect-status.",
+    );
+  const kinds = retriesUnanswered ? ['all'] : retried.length > 0 ? ['status', 'expect'] : [];
+  const exceptions = statusEntries(final).map((entry) => `not ${entry}`);
+  step.set('retry-on', [...kinds, ...statusEntries(listed), ...exceptions].join(', '));
+
+  const mixed = rejected.filter(({ reply }) => retried.includes(reply.status));
+  const [json, notJson] = [
+    mixed.filter(({ reply }) => !isNotJson(reply)),
+    mixed.filter(({ reply }) => isNotJson(reply)),
+  ];
+  const lines = notJson.length > 0 && !notJson.some(repeats) ? [NOT_JSON_CHECK] : [];
+  if (lines.length === 0 && !notJson.every(repeats)) {
+    throw new InputFault(
+      'The loop ends at once where jq meets a reply that is not JSON, but not after an error status. Put "|| true" after jq to try again in both cases.',
+    );
+  }
+  const ending = json.filter((outcome) => !repeats(outcome));
+  if (ending.length > 0) {
+    // With --fail the script never sees the body of an error, so such a reply says nothing about which bodies end the loop.
+    const others = outcomes.filter(
+      (outcome) =>
+        !isNotJson(outcome.reply) &&
+        outcome.trial.askedAbout.has(key) &&
+        (repeats(outcome) || isAccepted(outcome)),
+    );
+    const answersOf = (some: readonly Outcome[]): Answers[] => some.map(({ reply }) => reply.answers);
+    const formula = formulaFor(questions, answersOf(ending), answersOf(others));
+    if (!formula || (formula.joint === 'and' && formula.terms.length !== 1))
+      throw tooTangled(questions, 'when to give up');
+    lines.push(...checkLines(formula));
+  }
+  if (lines.length > 0) step.set('abort-if', `${lines.join('\n')}\n`);
+}

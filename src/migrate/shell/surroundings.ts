@@ -1,0 +1,160 @@
+// What the workflow around a script tells about it: its shell, its variables, and what later steps take from it.
+import { InputFault } from '../../inputs/fault.ts';
+import { escapePattern } from '../../support/escapes.ts';
+import { asMapping } from '../actions/mapping.ts';
+import {
+  computedText,
+  isRunnerVariable,
+  mapPieces,
+  markExpressions,
+  placeholderText,
+} from '../curl/placeholders.ts';
+import type { FoundStep, Mapping } from '../rewrite.ts';
+import { RUNNER_FILES } from './run/files.ts';
+import type { ShellOptions } from './run/shell.ts';
+
+const SHELL_VARIABLE = /^(S?RANDOM|BASH\w*|PIPESTATUS|EPOCH\w+|LINENO|OSTYPE|PPID|E?UID)$/;
+// The runner or the machine sets these, and the `env` context does not have them.
+const MACHINE_VARIABLE = /^((GITHUB|RUNNER|ACTIONS)_(?!TOKEN$)\w+|CI|USER|HOSTNAME|PATH|SHELL|TMPDIR)$/;
+
+function mappingAt(value: unknown, ...path: string[]): Mapping {
+  return path.reduce((parent, key) => asMapping(parent[key]), asMapping(value));
+}
+
+/** A value of any shape as text to search in. */
+function textOf(value: unknown): string {
+  return typeof value === 'string' ? value : (JSON.stringify(value ?? undefined) ?? '');
+}
+
+export class Surroundings {
+  /** The script or the step was pasted alone, so nothing is known of its job. */
+  readonly isAlone: boolean;
+  readonly #found: FoundStep;
+  readonly #script: string;
+  readonly #variables = new Map<string, string>();
+  /** Everything that can refer to the step's outputs, as text. */
+  readonly #later: string;
+
+  constructor(found: FoundStep, isAlone: boolean) {
+    const { step, job, workflow, laterSteps } = found;
+    this.isAlone = isAlone;
+    this.#found = found;
+    this.#script = textOf(step.run);
+    this.#later = JSON.stringify([laterSteps, job.outputs, job.environment, workflow.outputs]);
+  }
+
+  get hasLaterSteps(): boolean {
+    return this.#found.laterSteps.length > 0;
+  }
+
+  get workingDirectory(): string | undefined {
+    const folder = this.#runSetting('working-directory');
+    return /^(\.\/?|\$\{\{ ?github\.workspace ?\}\})?$/.test(folder) ? undefined : folder;
+  }
+
+  /** The names that `env` sets for this step. */
+  get variableNames(): string[] {
+    const { step, job, workflow } = this.#found;
+    return [step, job, workflow].flatMap((owner) => Object.keys(mappingAt(owner, 'env')));
+  }
+
+  /** The options that the runner starts bash with. Throws an `InputFault` for any other shell. */
+  shellOptions(): ShellOptions {
+    const { job } = this.#found;
+    const shell = this.#runSetting('shell').trim();
+    if (shell === 'bash') return { exitsOnError: true, pipefail: true };
+    if (/^(\S*\/)?bash( -[-a-z]+| pipefail)* \{0\}$/.test(shell)) {
+      return { exitsOnError: / -[a-z]*e/.test(shell), pipefail: shell.includes('pipefail') };
+    }
+    const runsOn = textOf(job['runs-on']);
+    const machines = runsOn.includes('matrix.') ? textOf(mappingAt(job, 'strategy').matrix) : runsOn;
+    let reason = shell && `The step's shell is ${shell.split(' ', 1)[0]}`;
+    if (/windows/i.test(machines)) reason ||= 'On Windows the step runs in PowerShell';
+    if (machines.includes('${{'))
+      reason ||= 'The runner is chosen by an expression, so the step may run in PowerShell';
+    if (job.container) reason ||= 'In a container the step runs in sh';
+    if (!reason) return { exitsOnError: true, pipefail: false };
+    throw new InputFault(
+      `${reason}, and only bash is read. If the script is right for bash too, add "shell: bash".`,
+    );
+  }
+
+  /** The script, with a placeholder for each expression. */
+  markedScript(): string {
+    const marked = markExpressions(this.#script.replace(/\r\n?/g, '\n'), !this.isAlone);
+    if (!this.isAlone && marked.includes('${{')) {
+      throw new InputFault('The script has an expression that is too long or not closed. Move it to env.');
+    }
+    return mapPieces(marked, String, (placeholder) => {
+      const definition = this.#definitionOf(/^env\.(\w+)$/.exec(placeholder.source)?.[1] ?? '');
+      return placeholderText({ ...placeholder, definition });
+    });
+  }
+
+  /** The text of a variable that the script has not set. */
+  variable(name: string): string {
+    const text = this.#variables.get(name) ?? this.#lookUp(name);
+    this.#variables.set(name, text);
+    return text;
+  }
+
+  /** Whether anything reads the output, by its name or together with all others. */
+  isOutputRead(name: string): boolean {
+    const id = textOf(this.#found.step.id);
+    // `steps['a']` is the same as `steps.a`.
+    const text = this.#later.replace(/\[\s*'([\w-]+)'\s*\]/g, '.$1');
+    const reference = String.raw`\bsteps(\.(${escapePattern(id)}|\*)(\.outputs\.${escapePattern(name)}(?![\w-])|(\.outputs)?\s*[)[])|\s*[)[])`;
+    return id !== '' && new RegExp(reference, 'i').test(text);
+  }
+
+  isMentionedLater(text: string): boolean {
+    return this.#later.includes(text);
+  }
+
+  #runSetting(key: string): string {
+    const { step, job, workflow } = this.#found;
+    return textOf(
+      step[key] ?? mappingAt(job, 'defaults', 'run')[key] ?? mappingAt(workflow, 'defaults', 'run')[key],
+    );
+  }
+
+  #isSetByEarlierStep(name: string): boolean {
+    return this.#found.earlierSteps
+      .map(textOf)
+      .some((text) => /GITHUB_ENV|exportVariable/.test(text) && new RegExp(`\\b${name}\\b`).test(text));
+  }
+
+  #definitionOf(name: string): string | undefined {
+    const { step, job, workflow } = this.#found;
+    // What an earlier step writes to GITHUB_ENV takes the place of the job's value, but not of the step's own.
+    const owners = name && this.#isSetByEarlierStep(name) ? [step] : [step, job, workflow];
+    const env = owners.map((owner) => mappingAt(owner, 'env')).find((values) => Object.hasOwn(values, name));
+    return env && textOf(env[name]);
+  }
+
+  #lookUp(name: string): string {
+    const { step, job, workflow, earlierSteps } = this.#found;
+    if (Object.hasOwn(RUNNER_FILES, name)) return RUNNER_FILES[name as keyof typeof RUNNER_FILES];
+    const definition = isRunnerVariable(name) ? undefined : this.#definitionOf(name);
+    const variable = placeholderText({ kind: 'variable', source: name, definition });
+    const isSet = definition !== undefined || isRunnerVariable(name) || this.#isSetByEarlierStep(name);
+    if (isSet || name === 'HOME' || name === 'PWD') return variable;
+    if (SHELL_VARIABLE.test(name) || (MACHINE_VARIABLE.test(name) && !this.isAlone))
+      return computedText(`$${name}`);
+
+    // A counter or a flag that the script sets later on starts out empty.
+    const isOwn = new RegExp(`\\b${name}(\\+?=(?!"?\\$\\{?${name}\\b)|\\+\\+)`).test(
+      this.#script.replace(/(["']).*?\1/g, '""'),
+    );
+    if (isOwn && !new RegExp(`\\b${name}=[^\\n;]*\\$\\{?${name}\\b(?!\\s*\\+)`).test(this.#script)) return '';
+    const mayBeSet =
+      this.isAlone ||
+      workflow.runs !== undefined ||
+      [step, job, workflow].some(({ env }) => typeof env === 'string') ||
+      earlierSteps.some(
+        (earlier) =>
+          /^(?!actions\/)./.test(textOf(earlier.uses)) || textOf(earlier.run).includes('GITHUB_ENV'),
+      );
+    return mayBeSet ? variable : computedText(`$${name}, which no env of the workflow sets`);
+  }
+}
