@@ -187,10 +187,10 @@ describe('which proxy is used', () => {
 test('a plain request loads no code for proxies, cookies or certificates', async () => {
   const env = preloading(`process.on('exit', () => {
     const code = Object.keys(require.cache).slice(1).map((file) => require('fs').readFileSync(file)).join();
-    console.log('loaded:', ['proxyConnect', 'hostOnly', 'DEK-Info'].filter((mark) => code.includes(mark)).join());
+    console.log('loaded:', ['Proxy-Authorization', 'hostOnly', 'DEK-Info'].filter((mark) => code.includes(mark)).join());
   })`);
   const { proxy, http } = await network({ answer: () => ({ headers: { 'Set-Cookie': 'a=1' } }) });
   expect((await runAction({ url: http.url, body: '{}' }, { env })).stdout).toMatch(/^loaded: $/m);
   const all = { url: 'https://app.test', proxy: proxy.url, 'cookie-jar': 'jar', ...TRUSTING };
-  expect((await runAction(all, { env })).stdout).toContain('loaded: proxyConnect,hostOnly,DEK-Info');
+  expect((await runAction(all, { env })).stdout).toContain('loaded: Proxy-Authorization,hostOnly,DEK-Info');
 });

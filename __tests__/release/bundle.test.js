@@ -57,7 +57,7 @@ test('the action carries neither undici nor the command, and has the licences of
     'aws4',
     'mime',
     'tinyglobby',
-    'https-proxy-agent',
+    'socks',
   ];
   expect(licences).toEqual(expect.arrayContaining(bundled));
 });

@@ -81,6 +81,22 @@ test('any text is a proxy or a fault, never a direct connection', () => {
   );
 });
 
+test.each([
+  ['socks5://proxy.test', 'proxy.test:1080', true],
+  ['SOCKS5H://name:1@proxy.test:80/', 'proxy.test:80', false],
+  ['socks5h://name:1@[::1]', '[::1]:1080', false],
+])('%s is a SOCKS proxy at %s', (ALL_PROXY, host, wantsAddress) => {
+  const { proxy } = plan('https://a.test', { ALL_PROXY });
+  expect(proxy).toMatchObject({ address: { host }, headers: [], socks: { wantsAddress } });
+});
+
+test.each(['postgres://db.test', 'grpcs://api.test:443'])(
+  "%s does not take the environment's proxy",
+  (url) => {
+    expect(plan(url, { all_proxy: 'proxy.test' }).proxy).toBeUndefined();
+  },
+);
+
 test("lower case wins over upper case, and the scheme's variable over all_proxy", () => {
   const env = { https_proxy: 'a.test', HTTPS_PROXY: 'b.test', http_proxy: ' ', ALL_PROXY: 'c.test' };
   const sources = ['https', 'http'].map((scheme) => plan(`${scheme}://app.test`, env).proxy.source);
@@ -88,7 +104,9 @@ test("lower case wins over upper case, and the scheme's variable over all_proxy"
 });
 
 test.each([
-  ['socks5://name:hunter2@proxy.test', /SOCKS is not supported/],
+  ['socks4://name:hunter2@proxy.test', /is not .* or socks5h/],
+  ['socks5://name:#hunter2@proxy.test', /%23/],
+  [`socks5://name:${'hunter2'.repeat(40)}@proxy.test`, /over 255 bytes/],
   ['http://name:hunter2@proxy.test:port', /no valid host or port/],
   ['http://name:#hunter2@proxy.test', /%23/],
   ['name:12/hunter2@proxy.test', /%2F/],

@@ -1,13 +1,14 @@
 import { InputFault } from '../inputs/fault.ts';
 import { escapeUnsafe, percentDecode } from './encoding.ts';
+import { isScheme, SCHEMES, type Scheme } from './schemes.ts';
 
 /** Where one request goes. */
 export interface Address {
-  readonly scheme: 'http' | 'https' | 'tcp';
+  readonly scheme: Scheme;
   /** Lower case and ASCII; an IPv6 literal has no brackets. */
   readonly hostname: string;
   readonly port: number;
-  /** As in the `Host` header: with brackets, and with the port unless it is the default. */
+  /** As in the `Host` header: with brackets, and with the port unless it is HTTP's default. */
   readonly host: string;
   /** Path and query, exactly as they go on the wire. */
   readonly path: string;
@@ -20,13 +21,13 @@ export interface Login {
   readonly password: string;
 }
 
-export function isHttp({ scheme }: Address): boolean {
-  return scheme === 'http' || scheme === 'https';
+export function isHttp({ scheme }: Pick<Address, 'scheme'>): boolean {
+  return SCHEMES[scheme].protocol === 'http';
 }
 
 /** Whether headers and tokens go to this address. A check of a port or a database sends none. */
 export function takesHeaders(address: Address): boolean {
-  return isHttp(address);
+  return isHttp(address) || SCHEMES[address.scheme].protocol === 'grpc';
 }
 
 export function originOf(address: Address): string {
@@ -45,7 +46,7 @@ export const DOT_SEGMENT = /\/\.\.?(?=\/|$)/g;
 
 /**
  * Only the host goes through `URL`, which would rewrite escapes, quotes and backslashes in the rest.
- * `subject` opens a fault's message. None quotes the URL, which may be a secret.
+ * `subject` opens a fault's message. No message quotes the URL, which may be a secret.
  */
 export function parseUrl(text: string, subject: string): { address: Address; login: Login | undefined } {
   if (/[\x00-\x1f\x7f]/.test(text))
@@ -57,9 +58,12 @@ export function parseUrl(text: string, subject: string): { address: Address; log
   if (scheme === undefined) {
     throw new InputFault(`${subject} has no scheme. ${fixForScheme(text)}.`);
   }
-  if (scheme !== 'http' && scheme !== 'https' && scheme !== 'tcp') {
-    throw new InputFault(`${subject} has a scheme that is not supported. Use https://, http:// or tcp://.`);
+  if (!isScheme(scheme)) {
+    throw new InputFault(
+      `${subject} has a scheme that is not supported. Use https:// or http://; or for a service, tcp://, postgres://, mysql://, redis:// or grpc://.`,
+    );
   }
+  if (!isHttp({ scheme }) && scheme !== 'tcp') checkServiceUrl(scheme, text, path + query, subject);
   const at = authority.lastIndexOf('@');
   const place = parseHost(scheme, authority.slice(at + 1), subject);
   const typedPath = escapeUnsafe((path || '/') + query);
@@ -68,6 +72,24 @@ export function parseUrl(text: string, subject: string): { address: Address; log
     address: { scheme, ...place, path: wirePath, ...(typedPath !== wirePath && { typedPath }) },
     login: at > 0 ? splitLogin(authority.slice(0, at), percentDecode) : undefined,
   };
+}
+
+/** `rest` is the path and the query. A connection string holds much that only a driver can use. */
+function checkServiceUrl(scheme: Scheme, text: string, rest: string, subject: string): void {
+  const example = `${scheme}://host:${SCHEMES[scheme].port ?? 50051}`;
+  // An @ counts wherever it stands: with a / or # in the password, the login's name would pass for the host.
+  if (text.includes('@') || /[?&](password|pwd|user(name)?)=/i.test(rest))
+    throw new InputFault(
+      `${subject} has credentials, and a check for readiness does not log in. Give only the host and the port, as in ${example}.`,
+    );
+  if (/[?&](host(addr)?|port|(unix_)?socket)=/i.test(rest))
+    throw new InputFault(
+      `${subject} names a host, a port or a socket in its query, which is not read. Write it like ${example}; a socket goes in unix-socket.`,
+    );
+  if (SCHEMES[scheme].protocol === 'grpc' && rest.includes('?'))
+    throw new InputFault(
+      `${subject} has a query, and gRPC has none. Write it like ${example}/package.Service.`,
+    );
 }
 
 function fixForScheme(text: string): string {
@@ -83,22 +105,22 @@ export function splitLogin(text: string, decode = (part: string): string => part
   return { username: decode(username), password: decode(rest.join(':')) };
 }
 
-function parseHost(
-  scheme: Address['scheme'],
-  text: string,
-  subject: string,
-): Omit<Address, 'scheme' | 'path'> {
-  const url = text.includes('\\') ? null : URL.parse(`${scheme === 'tcp' ? 'http' : scheme}://${text}`);
+function parseHost(scheme: Scheme, text: string, subject: string): Omit<Address, 'scheme' | 'path'> {
+  const isWeb = isHttp({ scheme });
+  // `URL` checks and normalises the host only under a scheme that it knows.
+  const url = text.includes('\\') ? null : URL.parse(`${isWeb ? scheme : 'http'}://${text}`);
   const typedPort = /:(\d+)$/.exec(text)?.[1];
   if (!url || Number(typedPort) === 0 || !/^([\w.~-]+|\[.*\])$/.test(url.hostname)) {
     throw new InputFault(
       `${subject} has no valid host or port. Write it like https://example.com:8443/hook, with an IPv6 address in brackets and any # / ? in a password percent-encoded.`,
     );
   }
-  if (scheme === 'tcp' && !typedPort)
-    throw new InputFault(`${subject} has no port. Write it like tcp://db:5432.`);
-  const port = Number(typedPort ?? (scheme === 'https' ? 443 : 80));
-  const host = scheme === 'tcp' ? `${url.hostname}:${port}` : url.host;
+  const port = typedPort ? Number(typedPort) : SCHEMES[scheme].port;
+  if (!port) {
+    const example = scheme === 'tcp' ? 'db:5432' : 'api:50051';
+    throw new InputFault(`${subject} has no port. Write it like ${scheme}://${example}.`);
+  }
+  const host = isWeb ? url.host : `${url.hostname}:${port}`;
   return { hostname: url.hostname.replace(/^\[|\]$/g, ''), port, host };
 }
 

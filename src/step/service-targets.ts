@@ -1,37 +1,59 @@
 import type { Verdict } from '../engine/verdict.ts';
 import type { Inputs } from '../inputs/inputs.ts';
 import { INPUT_GROUPS, type InputName } from '../inputs/table.ts';
+import { isHttp, takesHeaders, type Address } from '../request/address.ts';
+import { SCHEMES } from '../request/schemes.ts';
 import type { Target } from '../request/targets.ts';
 
-/** A port check sends nothing and gets no reply, so an input about either would be ignored while the step went green. */
-export function checkServiceTargets(inputs: Inputs, targets: readonly Target[], { criteria }: Verdict): void {
-  const ports = targets.filter(({ address }) => address.scheme === 'tcp');
-  if (ports.length === 0) return;
-  if (criteria?.needsReply) {
-    inputs.fault(
-      'url',
-      'A tcp:// target has no reply to check; only time.* works for it. Give it a step of its own.',
-    );
+const TOKEN_INPUTS: readonly InputName[] = ['bearer-token', 'oidc-audience', 'token-url', 'token-params'];
+const HTTP_INPUTS = [
+  ...['method', 'query', 'body', 'body-file', 'files', 'expect-status', 'output-file', 'cookie-jar'],
+  ...Object.keys(INPUT_GROUPS['Authentication and signing'] ?? {}),
+] as InputName[];
+
+function isOfUse(name: InputName, address: Address): boolean {
+  if (name === 'ca-cert' || name === 'client-cert') return SCHEMES[address.scheme].usesTls ?? false;
+  return takesHeaders(address) && (name === 'headers' || TOKEN_INPUTS.includes(name));
+}
+
+/** A check of a service has no request to shape and no reply to read, so such an input would be ignored while the step went green. */
+export function checkServiceTargets(inputs: Inputs, targets: readonly Target[], verdict: Verdict): void {
+  checkServiceUrls(inputs, 'url', targets, verdict);
+  const addresses = targets.map(({ address }) => address);
+  const [first] = addresses;
+  if (!first || addresses.some(isHttp)) return;
+  // The certificates serve the probes of wait-url too.
+  const certificates: InputName[] = inputs.has('wait-url') ? [] : ['ca-cert', 'client-cert'];
+  const purpose =
+    first.scheme === 'tcp' ? 'checks that the port accepts' : 'asks whether the service is ready';
+  for (const name of [...HTTP_INPUTS, 'headers' as const, ...certificates]) {
+    if (!inputs.has(name) || addresses.some((address) => isOfUse(name, address))) continue;
+    const advice =
+      first.scheme === 'tcp'
+        ? 'Remove this input, or use http:// or https://.'
+        : 'It has no use for this input: remove it.';
+    inputs.fault(name, `A ${first.scheme}:// target only ${purpose}. ${advice}`);
   }
-  if (ports.length < targets.length) return;
-  const httpOnly = [
-    ...[
-      'method',
-      'query',
-      'headers',
-      'body',
-      'body-file',
-      'files',
-      'expect-status',
-      'output-file',
-      'cookie-jar',
-    ],
-    ...['ca-cert', 'client-cert', ...Object.keys(INPUT_GROUPS['Authentication and signing'] ?? {})],
-  ] as InputName[];
-  for (const name of httpOnly.filter((candidate) => inputs.has(candidate))) {
+}
+
+/** Checks the targets of one input, `url` or `wait-url`, against what is expected of them. */
+export function checkServiceUrls(
+  inputs: Inputs,
+  name: InputName,
+  targets: readonly Target[],
+  { criteria }: Verdict,
+): void {
+  const services = targets.map(({ address }) => address).filter((address) => !isHttp(address));
+  if (services[0] && criteria?.needsReply) {
     inputs.fault(
       name,
-      'A tcp:// target only checks that the port accepts. Remove this input, or use http:// or https://.',
+      `A ${services[0].scheme}:// target has no reply to check; only time.dns, time.connect and time.total work for it. Give it a step of its own.`,
+    );
+  }
+  if (services.some((address) => !takesHeaders(address) && address.path !== '/')) {
+    inputs.warn(
+      name,
+      'Only the host and the port are used: the check asks whether the server is ready, not whether a database exists. Leave out what follows the port.',
     );
   }
 }

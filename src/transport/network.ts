@@ -12,6 +12,8 @@ export interface Network {
   readonly overrides: Overrides;
   readonly trust: Trust;
   readonly proxyFor: ProxyChoice;
+  /** The Unix socket that stands for an address, if one does. */
+  readonly socketFor?: ((address: Address) => string | undefined) | undefined;
 }
 
 const PROXY_VARIABLES = ['https_proxy', 'http_proxy', 'all_proxy'].flatMap((name) => [
@@ -33,6 +35,11 @@ export async function planNetwork(inputs: Inputs, addresses: readonly Address[])
     ? (await import('./tls/certificate-inputs.ts')).planCertificates(inputs)
     : {};
   const hasProxy = inputs.has('proxy') || PROXY_VARIABLES.some((name) => inputs.env[name]);
+  const socketFor = inputs.has('unix-socket')
+    ? (await import('./unix-socket.ts')).planUnixSocket(inputs, addresses)
+    : undefined;
+  const remote = addresses.filter((address) => !socketFor?.(address));
+  const proxyFor = hasProxy ? (await import('./proxy.ts')).planProxy(inputs, remote) : undefined;
   return {
     connectTimeout: inputs.get('connect-timeout') ?? 10 * SECOND,
     httpVersion: inputs.get('http-version') ?? '1.1',
@@ -43,7 +50,8 @@ export async function planNetwork(inputs: Inputs, addresses: readonly Address[])
       minVersion: `TLSv${inputs.get('tls-min-version') ?? '1.2'}`,
       extraAuthoritiesFile: inputs.env.NODE_EXTRA_CA_CERTS,
     }),
-    proxyFor: hasProxy ? (await import('./proxy.ts')).planProxy(inputs, addresses) : () => undefined,
+    proxyFor: (address) => (socketFor?.(address) ? undefined : proxyFor?.(address)),
+    socketFor,
   };
 }
 

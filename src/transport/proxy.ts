@@ -3,7 +3,7 @@ import { domainToASCII } from 'node:url';
 import { Failure, errorText } from '../support/failure.ts';
 import { InputFault } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
-import { isLoopback, parseUrl, type Address } from '../request/address.ts';
+import { isHttp, isLoopback, parseUrl, type Address, type Login } from '../request/address.ts';
 import { basicAuthorization } from '../auth/authorization.ts';
 import type { Header } from '../request/headers.ts';
 
@@ -18,7 +18,19 @@ export interface Proxy {
   readonly headers: readonly Header[];
   /** The input or variable that named it. */
   readonly source: string;
+  /** Set for a SOCKS5 proxy. With `socks5://` it is given an address, and with `socks5h://` the host's name. */
+  readonly socks?: { readonly wantsAddress: boolean; readonly login: Login | undefined };
 }
+
+/** Where a proxy is asked to connect to. */
+export interface Destination {
+  readonly host: string;
+  readonly port: number;
+}
+
+const SOCKS_PORT = 1080;
+/** SOCKS5 gives the length of a name or a password in one byte. */
+const LONGEST_SOCKS_FIELD = 255;
 
 export type ProxyChoice = (address: Address) => Proxy | undefined;
 
@@ -54,7 +66,7 @@ function fromEnvironment(inputs: Inputs): ProxyChoice {
   const proxies = new Map<string, Proxy>();
   return (address) => {
     const name = setName(`${address.scheme}_proxy`, 'all_proxy');
-    if (!name || address.scheme === 'tcp' || isLoopback(address.hostname)) return undefined;
+    if (!name || !isHttp(address) || isLoopback(address.hostname)) return undefined;
     if (exemptions.some((exempts) => exempts(address))) return undefined;
     if (!proxies.has(name)) proxies.set(name, parseProxy(inputs, inputs.env[name]?.trim() ?? '', name));
     return proxies.get(name);
@@ -64,23 +76,34 @@ function fromEnvironment(inputs: Inputs): ProxyChoice {
 function parseProxy(inputs: Inputs, text: string, source: string): Proxy {
   const subject = source === 'proxy' ? 'The proxy' : `The proxy in ${source}`;
   if (/^["'<]/.test(text)) throw new InputFault(`${subject} has quotes or brackets around it. Remove them.`);
-  const scheme = /^([a-z\d]+):\/\//i.exec(text)?.[1];
-  if (scheme && !/^https?$/i.test(scheme)) {
+  const [, typedScheme = 'http', rest = text] = /^([a-z\d]+):\/\/(.*)/is.exec(text) ?? [];
+  const scheme = typedScheme.toLowerCase();
+  if (!/^(https?|socks5h?)$/.test(scheme)) {
     throw new InputFault(
-      `${subject} is not http:// or https://; SOCKS is not supported. Name an HTTP proxy, or set proxy: none.`,
+      `${subject} is not http://, https://, socks5:// or socks5h://. Name one of those, or set proxy: none.`,
     );
   }
-  const url = scheme ? text : `http://${text}`;
-  // Else the login's name would be taken for the host, and the request would go there.
-  if (/[/?#]/.test(url.slice(url.indexOf('//') + 2, url.lastIndexOf('@') + 1))) {
+  // With one of these in the password, the login's name would be taken for the host, and the request would go there.
+  if (/[/?#]/.test(rest.slice(0, rest.lastIndexOf('@') + 1))) {
     throw new InputFault(`${subject} has # / or ? in its credentials. Write them as %23, %2F and %3F.`);
   }
-  const { address, login } = parseUrl(url, subject);
-  return {
-    address,
-    source,
-    headers: login ? [['Proxy-Authorization', basicAuthorization(login, inputs.secrets)]] : [],
-  };
+  const isSocks = scheme.startsWith('socks');
+  const { address, login } = parseUrl(`${isSocks ? 'http' : scheme}://${rest}`, subject);
+  // This masks the password, which a SOCKS proxy's needs too.
+  const authorization = login && basicAuthorization(login, inputs.secrets);
+  if (!isSocks)
+    return { address, source, headers: authorization ? [['Proxy-Authorization', authorization]] : [] };
+
+  if ([login?.username, login?.password].some((field = '') => Buffer.byteLength(field) > LONGEST_SOCKS_FIELD))
+    throw new InputFault(
+      `${subject} has a name or password over ${LONGEST_SOCKS_FIELD} bytes, which SOCKS5 cannot carry.`,
+    );
+  const hasPort = /^[^/?#]*:\d+([/?#]|$)/.test(rest);
+  const place = parseUrl(
+    `tcp://${address.host.replace(/:\d+$/, '')}:${hasPort ? address.port : SOCKS_PORT}`,
+    subject,
+  );
+  return { address: place.address, source, headers: [], socks: { wantsAddress: scheme === 'socks5', login } };
 }
 
 /** One entry of `no_proxy`: `*`, a domain with its subdomains, an address or a CIDR range, each with an optional port. */

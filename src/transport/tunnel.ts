@@ -1,26 +1,25 @@
-import { EventEmitter } from 'node:events';
-import type { ClientRequest } from 'node:http';
-import type { Socket, TcpNetConnectOpts } from 'node:net';
-import type { ConnectionOptions } from 'node:tls';
-import { HttpsProxyAgent } from 'https-proxy-agent';
-import { originOf } from '../request/address.ts';
+import http, { type IncomingMessage } from 'node:http';
+import { isIPv6, type Socket } from 'node:net';
+import { errorCode } from '../support/failure.ts';
 import { proxyRefusal } from './network-failure.ts';
-import type { Proxy } from './proxy.ts';
+import type { Destination, Proxy } from './proxy.ts';
 
-/** A plain connection to `host` through the proxy. `options` are those of the connection to the proxy itself. */
-export async function openTunnel(
-  proxy: Proxy,
-  { host, port }: { host: string; port: number },
-  options: Partial<TcpNetConnectOpts> & ConnectionOptions,
-): Promise<Socket> {
-  const headers = Object.fromEntries(proxy.headers);
-  // The credentials stay out of the agent's URL, which it prints when DEBUG is set.
-  const agent = new HttpsProxyAgent<string>(originOf(proxy.address), { ...options, headers });
-  // The agent tells the proxy's answer only to the request. Used as an agent, it would pass a refusal off as the target's reply.
-  const listener = new EventEmitter();
-  let status = 0;
-  listener.once('proxyConnect', (answer: { statusCode: number }) => (status = answer.statusCode));
-  const socket = await agent.connect(listener as ClientRequest, { host, port, secureEndpoint: false });
-  if (status !== 200) throw proxyRefusal(proxy, status);
-  return socket;
+/** Asks the HTTP proxy at the other end of `socket` to pass the connection on to `host`. */
+export function openTunnel(socket: Socket, proxy: Proxy, { host, port }: Destination): Promise<void> {
+  const path = `${isIPv6(host) ? `[${host}]` : host}:${port}`;
+  const headers = { Host: path, ...Object.fromEntries(proxy.headers) };
+  const request = http.request({ method: 'CONNECT', path, headers, createConnection: () => socket });
+  request.removeHeader('Connection');
+  return new Promise((resolve, reject) => {
+    request.once('connect', ({ statusCode = 0 }: IncomingMessage, _socket, early: Buffer) => {
+      if (statusCode !== 200) return reject(proxyRefusal(proxy, statusCode));
+      // Where the target speaks first, its words may arrive in one piece with the proxy's answer.
+      socket.unshift(early);
+      resolve();
+    });
+    request.on('error', (error) =>
+      reject(errorCode(error).startsWith('HPE_') ? proxyRefusal(proxy, 0) : error),
+    );
+    request.end();
+  });
 }

@@ -1,0 +1,101 @@
+import http2 from 'node:http2';
+import { NODES, runAction } from '../support/run.js';
+import { listen, serve, serveSocket } from '../support/servers.js';
+import { MYSQL_GREETING, mysqlError, postgresError } from '../transport/services/answers.js';
+
+const SCHEMES = ['postgres', 'mysql', 'redis', 'grpc'];
+const saying = (bytes) => serveSocket((socket) => socket.resume().write(bytes));
+
+/** Checks the port once for each scheme, and gives each result. */
+async function check({ port }, schemes, inputs, options) {
+  const url = schemes.map((scheme) => `${scheme}://127.0.0.1:${port}`).join('\n');
+  const run = await runAction({ url, retries: 0, ...inputs }, options);
+  const kinds = JSON.parse(run.outputs.results).map((result) => result['error-kind']);
+  return { ...run, kinds };
+}
+
+describe.each(NODES)('on %s', (_, node) => {
+  test.each([
+    ['closes', (socket) => socket.resume().end()],
+    ['resets', (socket) => socket.once('data', () => socket.resetAndDestroy())],
+    ['echoes', (socket) => socket.pipe(socket)],
+    ['says nothing', (socket) => socket.resume()],
+  ])('a port that accepts and %s is ready for no service', async (_, behave) => {
+    const { log, stderr } = await check(await serveSocket(behave), SCHEMES, { timeout: '500ms' }, { node });
+    expect([log, stderr]).toEqual([expect.stringContaining('4 of 4 targets failed'), '']);
+  });
+
+  test.each([
+    ['http', ['HTTP/1.1 200 OK\r\n\r\n']],
+    ['socks5h', ['\x05\0', '\x05\0\0\x01\0\0\0\0\0\0']],
+  ])("a greeting that comes in one piece with the %s proxy's answer is heard", async (scheme, answers) => {
+    const replies = answers.map((answer) => Buffer.from(answer));
+    replies.push(Buffer.concat([replies.pop(), MYSQL_GREETING]));
+    const { port } = await serveSocket((socket) => socket.on('data', () => socket.write(replies.shift())));
+    const { errors } = await runAction(
+      { url: 'mysql://db.test', proxy: `${scheme}://127.0.0.1:${port}` },
+      { node },
+    );
+    expect(errors).toEqual([]);
+  });
+});
+
+test.each([
+  ['HTTP', ['postgres', 'redis'], () => serve()],
+  ['SSH', ['postgres', 'mysql', 'redis'], () => saying('SSH-2.0-OpenSSH_9.2\r\n')],
+  ['MySQL', ['postgres', 'redis'], () => saying(MYSQL_GREETING)],
+  ['another protocol', ['redis', 'grpc'], () => saying(`+${'endless '.repeat(2000)}`)],
+])('an answer in %s is named, to %j', async (name, schemes, start) => {
+  const { log, kinds } = await check(await start(), schemes);
+  expect(kinds).toEqual(schemes.map(() => 'network'));
+  for (const line of log.match(/^(error|Also failed):.*/gm)) expect(line).toContain(`answered in ${name}`);
+});
+
+test("a server's reason is one short line, and never a command", async () => {
+  const server = await saying(
+    mysqlError(1040, `Full\n::add-mask::x ##[warning]y ${'and more '.repeat(500)}`),
+  );
+  const { outputs, masks, warnings } = await check(server, ['mysql']);
+  expect(outputs['error-kind']).toBe('not-ready');
+  expect(outputs['error-message']).toMatch(/MySQL is not ready \(error 1040: Full .{100,220}…\)/);
+  expect([masks, warnings]).toEqual([[], []]);
+});
+
+test('a gate waits until the service is ready, and can check its times', async () => {
+  const answers = [postgresError('57P03', 'starting up'), '', postgresError('28000', 'no such role')];
+  const { port } = await serveSocket((socket) => socket.resume().end(answers.shift()));
+  const gate = { wait: '30s', 'wait-interval': '10ms', expect: 'time.total < 30s' };
+  const { errors, outputs } = await runAction({
+    url: `postgres://db.test:${port}`,
+    resolve: 'db.test:*:127.0.0.1',
+    ...gate,
+  });
+  expect([errors, outputs.attempts]).toEqual([[], '3']);
+});
+
+describe('an HTTP/2 server that is no health service', () => {
+  const GRPC = { ':status': 200, 'content-type': 'application/grpc' };
+  const SERVING = Buffer.from([0, 0, 0, 0, 2, 8, 1]);
+  const answer = (stream, body, status) =>
+    stream
+      .on('wantTrailers', () => stream.sendTrailers({ 'grpc-status': status }))
+      .end(body, stream.respond(GRPC, { waitForTrailers: true }));
+
+  test.each([
+    ['a page', (stream) => stream.end('ok'), /answered 200 in HTTP/],
+    ['SERVING and no status', (stream) => stream.end(SERVING, stream.respond(GRPC)), /no answer from gRPC/],
+    ['SERVING and an error', (stream) => answer(stream, SERVING, 13), /ended with status 13/],
+    [
+      'a body with no end',
+      (stream) => stream.write(Buffer.alloc(1e6), stream.respond(GRPC)),
+      /another protocol/,
+    ],
+    ['a reset', (stream) => stream.close(http2.constants.NGHTTP2_REFUSED_STREAM), /REFUSED_STREAM/],
+  ])('is not ready with %s', async (_, behave, error) => {
+    const server = http2
+      .createServer()
+      .on('stream', (stream) => behave(stream.on('error', () => {}).resume()));
+    const { errors } = await check(await listen(server), ['grpc']);
+    expect(errors).toEqual([expect.stringMatching(error)]);
+  });
+});
