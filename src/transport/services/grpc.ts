@@ -76,12 +76,12 @@ function callHealth(session: ClientHttp2Session, request: WireRequest): Promise<
       if (!head['content-type']?.startsWith('application/grpc'))
         reject(new Failure('not-ready', { name: 'not-grpc', status: head[':status'] ?? 0 }));
     });
-    stream.on('trailers', (trailers) => Object.assign(fields, trailers));
+    stream.on('trailers', (trailers: IncomingHttpHeaders) => void Object.assign(fields, trailers));
     stream.on('data', (chunk: Buffer) => {
       if (body.length > LONGEST_ANSWER) reject(otherProtocol('gRPC', body));
       else body = Buffer.concat([body, chunk]);
     });
-    const end = (error?: unknown): void => {
+    const end = (error?: Error): void => {
       // Only a call that has run to its end has a status.
       if (fields['grpc-status'] !== undefined) resolve({ fields, body });
       else

@@ -9,7 +9,7 @@ import type { Identity, TlsSettings } from './trust.ts';
 
 type Material = PemBlock[] | Buffer;
 
-// What marks an encrypted key in DER.
+// An encrypted key in DER holds this identifier of PKCS #5.
 const PKCS5_OID = Buffer.from('2a864886f70d0105', 'hex');
 
 const WRONG_PASSPHRASE = 'It does not open the key. Check the secret for a slip or stray blanks.';
@@ -33,7 +33,7 @@ function readMaterial(inputs: Inputs, name: 'ca-cert' | 'client-cert' | 'client-
   if (typed === undefined) return undefined;
   const inline = readPemOrDer(Buffer.from(typed));
   if (inline && name !== 'ca-cert' && !typed.includes('-----')) inputs.secrets.mask(typed);
-  // The value is not quoted: what is neither may be a damaged key.
+  // No message quotes the value: text that is neither PEM nor a file's path may be a damaged key.
   const file = inline ? undefined : readSmallFile(inputs.path(typed));
   if (!inline && !file)
     throw new InputFault('It is neither PEM text nor the path of a file that exists. Give one of them.');
@@ -118,7 +118,7 @@ function openKey(key: string | Buffer, passphrase = ''): KeyObject | undefined {
   return undefined;
 }
 
-/** Lets OpenSSL judge it now, and not in the middle of a connection. */
+/** Has OpenSSL load the certificate and key now, so that a fault shows before any connection is made. */
 function usable(identity: Identity, passphraseFault: () => undefined): Identity | undefined {
   try {
     createSecureContext({ ...identity, ca: [] });

@@ -36,7 +36,7 @@ export function certificateOf(socket: TLSSocket): Certificate | undefined {
   };
 }
 
-/** An empty name comes as undefined, whatever the types say. */
+/** Node gives an empty name as undefined, although its types say otherwise. */
 function oneLine(name: string | undefined): string {
   return (name ?? '').replaceAll('\n', ', ');
 }

@@ -9,7 +9,7 @@ export interface PemBlock {
 }
 
 const BEGIN = '-----BEGIN';
-// Ed25519, in base64.
+// The length in base64 of an Ed25519 key, which is the shortest kind.
 const SHORTEST_KEY = 64;
 
 /** The blocks of PEM as it really comes out of a secret: with its line breaks lost, made spaces or written `\n`. */
@@ -49,7 +49,7 @@ export function readPemOrDer(bytes: Buffer): PemBlock[] | Buffer | undefined {
   return isBase64 ? readPemOrDer(Buffer.from(text, 'base64')) : undefined;
 }
 
-/** A sequence. An EC key is short enough for a length of one byte, which text could have too, so its content is looked at. */
+/** DER opens with the tag of a sequence and a length. A short EC key opens as text might, so there the next bytes count too. */
 function isDer(bytes: Buffer): boolean {
   const [tag, length = 0, firstTag] = bytes;
   return tag === 0x30 && (length >= 0x80 || (length === bytes.length - 2 && firstTag === 0x02));
