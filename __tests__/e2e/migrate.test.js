@@ -34,6 +34,14 @@ test.each(NODES)(
   },
 );
 
+test('a note on several curl steps is printed once, with their lines', async () => {
+  const steps = '      - run: curl -f https://example.com\n'.repeat(2);
+  const cwd = folderWith({ [PATH]: WORKFLOW.replace(/(?<=steps:\n)[^]*/, steps) });
+  const { stderr } = await runCli(['migrate'], { cwd });
+  expect(stderr.match(/:7: note: .*30s.*/g)).toEqual([expect.stringContaining('(Also at line 8.)')]);
+  expect(stderr).toContain('2 steps to rewrite');
+});
+
 test('--write names the lines of the new file, and a second run finds nothing', async () => {
   const cwd = folderWith({ [PATH]: WORKFLOW });
   const first = await runCli(['migrate', '.', PATH, '--write'], { cwd });

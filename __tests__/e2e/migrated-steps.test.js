@@ -1,8 +1,10 @@
 // Runs what hookline migrate writes, against a server on loopback.
 import { verify } from '@octokit/webhooks-methods';
+import { rewriteRunStep } from '../../src/migrate/run-step.ts';
 import { folderWith } from '../docs/folders.js';
 import { runJob, SHA } from '../docs/job.js';
 import { migrateSteps, rewriterOf } from '../migrate/workflow/migrate.js';
+import { describeWith } from '../support/programs.js';
 import { freePort, inTurn, serve } from '../support/servers.js';
 
 const GITHUB = { event_name: 'push', workflow: 'Say "hi"', head_ref: '' };
@@ -184,4 +186,34 @@ test.each([
   const [failed, passed] = [await play([status(500), {}]), await play([{}])];
   expect([failed.status, failed.requests.length]).toEqual([verdict, 1]);
   expect([passed.status, passed.requests.length]).toEqual(['success', 3]);
+});
+
+describeWith(['bash', 'curl', 'jq'], 'beside the script', () => {
+  test('curl steps send the same requests before and after, and hand on the same output', async () => {
+    const steps = (url) => [
+      {
+        id: 'a',
+        run: `reply=$(curl -fsS -d a=1 ${url}/deploy)\necho "id=$(echo "$reply" | jq -r .id)" >> "$GITHUB_OUTPUT"\n`,
+      },
+      {
+        if: 'always()',
+        run: `curl -f ${url}/one/\${{ steps.a.outputs.id }}\ncurl -f ${url}/two\ncurl -f ${url}/three\n`,
+      },
+    ];
+    const replies = [{ body: { id: 7 } }, {}, status(500)];
+    const outline = ({ status, requests }) => [
+      status,
+      ...requests.map(({ method, url, text }) => [method, url, text]),
+    ];
+    const before = await run(steps, replies, { rewrite: () => () => undefined });
+    const after = await run(steps, replies, { rewrite: () => rewriteRunStep });
+    expect(outline(before)).toEqual([
+      'failure',
+      ['POST', '/deploy', 'a=1'],
+      ['GET', '/one/7', ''],
+      ['GET', '/two', ''],
+    ]);
+    expect(outline(after)).toEqual(outline(before));
+    expect(after.errorKinds).toEqual(['status']);
+  });
 });

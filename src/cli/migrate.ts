@@ -79,7 +79,7 @@ export async function migrateCommand(args: readonly string[]): Promise<number> {
         const { before, after, steps } = migrateFile(real, migration, file === path);
         const isChanged = !after.equals(before);
         if (writes && isChanged) replaceFile(real, after);
-        for (const step of steps) printReport(file, step, writes);
+        printReports(file, steps, writes);
         reports.push(...steps);
         return isChanged && !writes ? unifiedDiff(nameInDiff(real), before, after) : undefined;
       });
@@ -160,14 +160,17 @@ function say(line: string): void {
   process.stderr.write(`${defuse(line)}\n`);
 }
 
-/** The line is that of the file as it is on disk when the command ends. */
-function printReport(
-  file: string,
-  { lineBefore, lineAfter, isRewritten, messages }: StepReport,
-  writes: boolean,
-): void {
-  for (const message of messages)
-    say(`${file}:${writes ? lineAfter : lineBefore}: ${isRewritten ? 'note' : 'left alone'}: ${message}`);
+/** The lines are those of the file as it is on disk when the command ends. A note on several steps is printed once. */
+function printReports(file: string, reports: readonly StepReport[], writes: boolean): void {
+  const lineOf = (report: StepReport): number => (writes ? report.lineAfter : report.lineBefore);
+  const rewritten = reports.filter(({ isRewritten }) => isRewritten);
+  for (const note of new Set(rewritten.flatMap(({ messages }) => messages))) {
+    const [first, ...others] = rewritten.filter(({ messages }) => messages.includes(note)).map(lineOf);
+    const also = others.length > 0 ? ` (Also at ${others.map((line) => `line ${line}`).join(', ')}.)` : '';
+    say(`${file}:${first}: note: ${note}${also}`);
+  }
+  for (const report of reports.filter(({ isRewritten }) => !isRewritten))
+    say(`${file}:${lineOf(report)}: left alone: ${report.messages.join(' ')}`);
 }
 
 function printTotals(reports: readonly StepReport[], writes: boolean, uses: string): void {

@@ -6,9 +6,9 @@ const UNPRINTABLE = /[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g;
 // Blanks at the edge of a value or of a line would not survive an editor, or the indenting of the step.
 const FRAGILE = /[\x00-\x09\x0b-\x1f]|^\s|\s\n$| \n| $/;
 
-/** The lines of `key: value` in block style, not yet indented. */
-export function blockLines(key: string, value: unknown, allowsBlockText = true): string[] {
-  const document = new Document({ [key]: value }, { compat: 'yaml-1.1' });
+/** `data` may hold the library's nodes, with their comments. */
+function blockYaml(data: unknown, allowsBlockText = true): string {
+  const document = new Document(data, { compat: 'yaml-1.1' });
   visit(document, {
     Scalar(_, scalar) {
       if (typeof scalar.value !== 'string') return;
@@ -18,7 +18,12 @@ export function blockLines(key: string, value: unknown, allowsBlockText = true):
   });
   return document
     .toString({ lineWidth: 0, singleQuote: true, doubleQuotedAsJSON: true })
-    .replace(UNPRINTABLE, unicodeEscape)
+    .replace(UNPRINTABLE, unicodeEscape);
+}
+
+/** The lines of `key: value` in block style, not yet indented. */
+export function blockLines(key: string, value: unknown, allowsBlockText: boolean): string[] {
+  return blockYaml({ [key]: value }, allowsBlockText)
     .split('\n')
     .slice(0, -1);
 }
