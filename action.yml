@@ -261,7 +261,7 @@ outputs:
   extracted:
     description: Every value from `extract` and `wait-extract`, as one JSON object of strings.
   results:
-    description: 'A JSON array with an entry a target: `ok`, `delivered`, `status-code`, `attempts`, `duration-ms` and `error-kind`.'
+    description: 'A JSON array with an entry a target: `ok`, `delivered`, `status-code`, `attempts`, `duration-ms`, `error-kind`, and with `each-address` its `address`.'
 runs:
   using: node24
   main: dist/action/index.js

@@ -14,11 +14,11 @@ const OUTPUT_USE = /\bsteps\.([\w-]+)\.outputs(?:\.|\[')([\w-]+)/g;
 async function plan(step, variables) {
   const { raw, env, cwd } = sampleOf(step.with, variables);
   const inputs = inputsOf(raw, { env, cwd });
-  const { verdict } = (await planStep(inputs, { tempFolder: cwd, isLog: () => false })).call;
+  const { extractNames } = await planStep(inputs, { tempFolder: cwd, isLog: () => false });
   const unknown = Object.keys(raw).filter((name) => !isInputName(name));
   return {
     faults: [...unknown.map((name) => `${name} is no input`), ...inputs.faults, ...inputs.warnings],
-    outputs: [...Object.keys(OUTPUTS), ...(verdict.criteria?.extractNames ?? [])],
+    outputs: [...Object.keys(OUTPUTS), ...extractNames],
   };
 }
 

@@ -135,6 +135,7 @@ describe('several targets', () => {
     expect(JSON.parse(run.outputs.results)).toEqual(
       [200, 404, 410, 200].map((status) => ({
         ok: status === 200,
+        delivered: status === 200 ? 'yes' : 'no',
         'status-code': status,
         attempts: 1,
         'duration-ms': expect.any(Number),

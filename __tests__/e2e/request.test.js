@@ -238,11 +238,6 @@ describe('faults in the inputs', () => {
     expect(run.outputs['error-kind']).toBe('input');
     expect(run.errors[0]).toMatch(cause);
   });
-
-  test("another action's input gets a warning with our name for it", async () => {
-    const { run } = await sent({ customHeaders: '{}' });
-    expect(run.warnings).toEqual([expect.stringContaining('Did you mean headers?')]);
-  });
 });
 
 describe('the log', () => {

@@ -7,6 +7,7 @@ const recording = JSON.parse(readFileSync(new URL('replay/recording.json', impor
 /** Steps whose released result was wrong, each with the right one. */
 const failing = (kind) => ({ code: 1, outputs: { ok: 'false', 'error-kind': kind } });
 const CORRECTED = {
+  'a misspelt check': { ...failing('input'), requests: [] },
   'a challenge of a firewall': failing('blocked'),
   'a sign-in page with 203': failing('blocked'),
   'a POST answered 408': { ...failing('status'), requests: recording['a POST answered 500'].requests },

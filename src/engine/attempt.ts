@@ -7,7 +7,7 @@ import { limitAttempt } from './attempt-timeout.ts';
 import type { Call, Shared } from './call.ts';
 import { deliveredBy } from './delivered.ts';
 import type { Delivery } from './delivery.ts';
-import { judgeAttempt, NO_FINDINGS, type Judgement } from './judge-attempt.ts';
+import { judgeAttempt, judgeDown, NO_FINDINGS, type Judgement } from './judge-attempt.ts';
 import type { Observation } from './policy.ts';
 import type { Reply } from './reply.ts';
 import { RequestChain, type SentRequest } from './request-chain.ts';
@@ -51,7 +51,7 @@ export async function runAttempt(delivery: Delivery, start: Hop, context: Attemp
   const failedBy = (error: unknown): Judgement => ({ failure: asFailure(error), findings: NO_FINDINGS });
   try {
     body = new BodyStore(replies, replies.destinations.get(delivery.target), verdict.criteria);
-    await chain.run(start, body).finally(() => body?.end());
+    await chain.run(start, body);
   } catch (error) {
     judgement = failedBy(error);
   }
@@ -64,6 +64,7 @@ export async function runAttempt(delivery: Delivery, start: Hop, context: Attemp
   if (!reply) body?.discard();
   const isBodyWhole = !judgement;
   judgement ??= await judgeAttempt(context, delivery, { requests, reply, timing }).catch(failedBy);
+  if (verdict.wantsDown) judgement = judgeDown(judgement, requests);
   const { failure, sign } = judgement;
   // A login wall is only a guess, so the request that met it is not sent again.
   if (sign?.weight === 'wall') delivery.start = undefined;
@@ -77,6 +78,7 @@ export async function runAttempt(delivery: Delivery, start: Hop, context: Attemp
     status: reply?.status,
     backpressure: backpressureOf(reply?.headers ?? [], Date.now()),
     method: delivery.start?.method,
+    isFollowUp: delivery.start?.isFollowUp ?? false,
     isAuthTransient: problem?.name === 'no-token' && problem.isTransient,
     isMalformed: problem?.name === 'not-http',
     isCredentialRefused:

@@ -8,13 +8,20 @@ import type { RedirectRules } from '../request/redirects.ts';
 import type { Target } from '../request/targets.ts';
 import type { Jar } from '../transport/cookies/cookie-jar.ts';
 import type { Network } from '../transport/network.ts';
+import type { Protocol } from '../transport/protocol.ts';
 import type { AttemptLimit } from './attempt-timeout.ts';
 import type { Pacing } from './policy.ts';
 import type { Verdict } from './verdict.ts';
 
 /** A request to its targets, what passes, and when to try again. A step is one or more of these. */
 export interface Call {
+  /** Its part in a step that follows its trigger. */
+  readonly role?: 'baseline' | 'trigger' | 'probe' | undefined;
   readonly targets: readonly Target[];
+  /** Each address behind a target's host name is a target of its own. */
+  readonly isPerAddress?: boolean;
+  /** Takes the place of the protocol that each target's scheme names. */
+  readonly protocol?: Protocol;
   readonly method: string;
   readonly requestTo: (target: Target) => RequestPlan;
   readonly redirects: RedirectRules;
@@ -28,6 +35,9 @@ export interface Call {
   /** Whether the target's first attempt may share a connection with other targets. */
   readonly mayReuse?: ((target: Target) => boolean) | undefined;
 }
+
+/** A target, with the one address that it is bound to under `each-address`. */
+export type BoundTarget = Target & { readonly ip?: string };
 
 /** What is sent to one target. */
 export interface RequestPlan {
@@ -46,13 +56,4 @@ export interface RequestPlan {
 export interface Shared {
   readonly network: Network;
   readonly jar: Jar | undefined;
-}
-
-/** When a call has to end, and the input that says so. */
-export interface Deadline {
-  readonly input: 'wait' | 'total-timeout';
-  /** The input's value; Infinity if there is no limit. */
-  readonly ms: number;
-  /** On the clock of `now()`. */
-  readonly at: number;
 }

@@ -3,6 +3,7 @@ import { firstHop, type Hop } from '../request/redirects.ts';
 import type { Target } from '../request/targets.ts';
 import type { Cookies } from '../transport/cookies/cookies.ts';
 import type { Call, RequestPlan, Shared } from './call.ts';
+import type { PartialDownload } from './resume.ts';
 
 /** What one target keeps from attempt to attempt. */
 export interface Delivery {
@@ -12,6 +13,7 @@ export interface Delivery {
   /** Where the next attempt begins: once a POST was answered by a redirect, at the GET. Undefined if nothing may be sent again. */
   start: Hop | undefined;
   cookies: Cookies | undefined;
+  partial?: PartialDownload | undefined;
 }
 
 export function newDelivery(call: Call, { jar }: Shared, target: Target): Delivery {

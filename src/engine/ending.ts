@@ -28,21 +28,25 @@ interface Course {
   /** The policy's reason, or what interrupted the loop. */
   readonly stop: Stop | Failure;
   readonly streak: number;
+  readonly isHeld: boolean;
   readonly after: number;
 }
 
 /** Undefined if the target passed. */
-export function endingOf(pacing: Pacing, { last, cut, stop, streak, after }: Course): Ending | undefined {
+export function endingOf(
+  pacing: Pacing,
+  { last, cut, stop, streak, isHeld, after }: Course,
+): Ending | undefined {
   if (stop === 'passed') return undefined;
   const facts = { after, inFlight: cut?.isSent ? cut.method : undefined };
   const isOutOfTime = stop instanceof Failure ? stop.kind === 'timeout' : stop === 'out-of-time';
   // A gate that runs out is described by its last whole probe.
-  if (pacing.mode === 'gate' && isOutOfTime && last && last !== cut) {
+  if (pacing.mode === 'gate' && last && last !== cut && (isHeld ? stop === 'not-held' : isOutOfTime)) {
     const unsettled =
-      streak === 0
+      streak === 0 || isHeld
         ? new Failure('status', { name: 'listed-status', status: last.status ?? 0 })
         : new Failure('timeout', { name: 'unsteady', streak, successes: pacing.successes });
-    return { failure: last.failure ?? unsettled, stop: 'out-of-time', ...facts };
+    return { failure: last.failure ?? unsettled, stop: isHeld ? 'not-held' : 'out-of-time', ...facts };
   }
   if (stop instanceof Failure) return { failure: stop, stop: 'interrupted', ...facts };
   // An attempt that passed, and was repeated because retry-on lists its status, still counts.

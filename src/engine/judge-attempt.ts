@@ -5,6 +5,7 @@ import { credentialsIn, headerValue, type Header } from '../request/headers.ts';
 import { addressOfLocation, isAnotherHost } from '../request/redirects.ts';
 import { Failure } from '../support/failure.ts';
 import { MiB } from '../support/units.ts';
+import { isGone } from '../transport/gone.ts';
 import type { Timing } from '../transport/trace.ts';
 import type { Call, Shared } from './call.ts';
 import type { Delivery } from './delivery.ts';
@@ -57,6 +58,19 @@ export async function judgeAttempt(
   if (strayedTo && pacing.mode === 'gate' && !criteria?.hasExpect)
     failure ??= new Failure('redirect', { name: 'other-host', from, to });
   return { failure, findings, sign, strayedTo };
+}
+
+/** Turns a judgement round for `wait-for: down`. Any answer means "still up", and a timeout stays what it is. */
+export function judgeDown({ failure, findings }: Judgement, [first]: readonly SentRequest[]): Judgement {
+  const status = first?.head?.status;
+  if (failure && status === undefined) return { failure: isGone(failure) ? undefined : failure, findings };
+  return {
+    failure:
+      failure?.kind === 'cancelled' || failure?.problem.name === 'deadline'
+        ? failure
+        : new Failure('expect', { name: 'still-up', status }),
+    findings,
+  };
 }
 
 function signOf(

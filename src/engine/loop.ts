@@ -1,52 +1,64 @@
 import type { Target } from '../request/targets.ts';
 import { now, pause } from '../support/clock.ts';
 import { dropped } from '../support/early-collection.ts';
-import { asFailure, Failure } from '../support/failure.ts';
-import { KiB } from '../support/units.ts';
+import { asFailure, type Failure } from '../support/failure.ts';
+import { KiB, SECOND } from '../support/units.ts';
 import type { Trace } from '../transport/trace.ts';
-import { runAttempt, type Attempt } from './attempt.ts';
-import type { Call, Deadline, Shared } from './call.ts';
+import { runAttempt, type Attempt, type AttemptContext } from './attempt.ts';
+import type { BoundTarget, Call, Shared } from './call.ts';
 import type { Limiter } from './concurrency.ts';
-import { furthest, type Delivered } from './delivered.ts';
+import type { Deadline } from './deadline.ts';
+import type { Delivered } from './delivered.ts';
 import { newDelivery } from './delivery.ts';
 import { endingOf, type Ending } from './ending.ts';
+import { HoldRecord } from './hold-record.ts';
 import { decide, isListed, type Decision } from './policy.ts';
+import { Progress } from './progress.ts';
 
 export interface AttemptEvent {
-  readonly target: Target;
+  readonly target: BoundTarget;
   readonly attempt: Attempt;
   readonly number: number;
   /** Passes in a row, this attempt included. */
   readonly streak: number;
   readonly decision: Decision;
+  /** Set from the attempt on that found the target ready, if it is then held. */
+  readonly hold: HoldRecord | undefined;
 }
 
 export interface Observer {
   attempted(event: AttemptEvent): void;
   progressed(target: Target, trace: Trace): void;
+  /** An address is no longer a target: its name has stopped pointing to it, or this machine has no route for its family. */
+  leftOut(target: BoundTarget, why: 'left' | 'no-route'): void;
 }
 
 /** A call while it runs. */
 export interface Run extends Shared {
   readonly call: Call;
   readonly observer: Observer | undefined;
+  /** A hold goes on beyond it. */
   readonly deadline: Deadline;
   readonly started: number;
-  /** Aborted by cancellation or the deadline; it cuts a running attempt. */
+  /** Aborted when the whole step has to end; it cuts a running attempt. */
   readonly signal: AbortSignal;
-  /** Aborted with `signal`, and when `abort-if` holds for any target; no further attempt begins. */
+  /** Aborted with `signal`, and at the deadline. */
+  readonly inTime: AbortSignal;
+  /** Aborted with `signal`, and when another target's failure ends the call; no further attempt begins. */
   readonly halt: AbortSignal;
   readonly inTurn: Limiter;
 }
 
 export interface TargetResult {
-  readonly target: Target;
+  readonly target: BoundTarget;
   readonly deliveryId: string;
   readonly delivered: Delivered;
   readonly attempts: number;
+  readonly passedAtOnce: boolean;
   readonly elapsed: number;
   /** The attempt that the outputs describe. */
   readonly last: Attempt | undefined;
+  readonly hold: HoldRecord | undefined;
   /** Undefined if the target passed. */
   readonly ending: Ending | undefined;
   /** Where the body was saved. */
@@ -55,52 +67,85 @@ export interface TargetResult {
 
 const GARBAGE_OF_AN_ATTEMPT = 32 * KiB;
 
-/** The one loop of a retry and a gate alike: attempt, ask the policy, wait. */
-export async function runTarget(run: Run, target: Target): Promise<TargetResult> {
-  const { call, observer, signal, halt } = run;
+/** The one loop of a retry, a gate and a hold alike: attempt, ask the policy, wait. */
+export async function runTarget(run: Run, target: BoundTarget): Promise<TargetResult> {
+  const { call, observer, halt } = run;
   const { pacing } = call;
   const delivery = newDelivery(call, run, target);
-  const context = { ...run, onProgress: (trace: Trace) => observer?.progressed(target, trace) };
-  let [attempts, streak] = [0, 0];
-  let delivered: Delivered = 'no';
+  const progress = new Progress((attempt) => {
+    if (attempt?.reply?.body !== delivery.partial?.body) attempt?.reply?.body.discard();
+  });
+  let context: Omit<AttemptContext, 'isFirst'> = {
+    ...run,
+    signal: run.inTime,
+    onProgress: (trace) => observer?.progressed(target, trace),
+  };
   let begun: number | undefined;
-  let last: Attempt | undefined;
-  let cut: Attempt | undefined;
   let decision: Decision = { wait: 0 };
   while ('wait' in decision) {
+    const { signal } = context;
+    const isFirst = progress.attempts === 0;
     const attempt = await run.inTurn(async () => {
       // Every target gets its first attempt, even after abort-if held for another.
-      if ((attempts === 0 ? signal : halt).aborted || !delivery.start) return undefined;
+      if (signal.aborted || (halt.aborted && !isFirst) || !delivery.start) return undefined;
       begun ??= now();
-      return runAttempt(delivery, delivery.start, { ...context, isFirst: attempts === 0 });
+      return runAttempt(delivery, delivery.start, { ...context, isFirst });
     });
     if (!attempt) break;
-    attempts++;
-    delivered = furthest(delivered, attempt.delivered);
     dropped(GARBAGE_OF_AN_ATTEMPT);
-    if (signal.aborted && attempt.failure === signal.reason) cut = attempt;
-    // A probe that was cut says nothing of the service; the one before it does.
-    const keepsLast = cut !== undefined && last !== undefined && pacing.mode === 'gate';
-    (keepsLast ? attempt : last)?.reply?.body.discard();
-    if (!keepsLast) last = attempt;
-    if (cut) break;
-    streak = attempt.failure || isListed(pacing, attempt) ? 0 : streak + 1;
-    const remaining = run.deadline.at - now();
-    decision = decide(pacing, { last: attempt, attempts, streak, remaining, random: Math.random() });
-    observer?.attempted({ target, attempt, number: attempts, streak, decision });
+    if (signal.aborted && attempt.failure === signal.reason) {
+      progress.addCut(attempt, pacing.mode === 'gate');
+      break;
+    }
+    progress.add(attempt, !attempt.failure && !isListed(pacing, attempt));
+    const { attempts, streak, refusals } = progress;
+    const history = {
+      last: attempt,
+      attempts,
+      streak,
+      refusals,
+      remaining: run.deadline.at - now(),
+      random: Math.random(),
+    };
+    decision = decide(pacing, { ...history, held: progress.hold });
+    if (
+      pacing.mode === 'gate' &&
+      pacing.hold &&
+      !progress.hold &&
+      'stop' in decision &&
+      decision.stop === 'passed'
+    ) {
+      progress.hold = new HoldRecord(pacing.hold.ms);
+      context = { ...context, signal: run.signal, call: withProbeLimit(call, pacing.hold.ms) };
+      decision = decide(pacing, { ...history, held: progress.hold });
+    }
+    observer?.attempted({ target, attempt, number: attempts, streak, decision, hold: progress.hold });
     if ('wait' in decision) await pause(decision.wait, halt);
   }
 
-  const stop = 'stop' in decision ? decision.stop : ((signal.aborted ? signal : halt).reason as Failure);
+  const stop =
+    'stop' in decision ? decision.stop : ((context.signal.aborted ? context.signal : halt).reason as Failure);
+  const { attempts, delivered, passedAtOnce, hold, cut, streak } = progress;
+  const last = progress.close(hold && stop !== 'not-retried' ? stop === 'not-held' : undefined);
+  if (delivery.partial?.body !== last?.reply?.body) delivery.partial?.body.discard();
   const result = {
     target,
     deliveryId: delivery.id,
     delivered,
     attempts,
+    passedAtOnce,
     last,
+    hold,
     elapsed: now() - (begun ?? now()),
   };
-  const ending = endingOf(pacing, { last, cut, stop, streak, after: now() - run.started });
+  const ending = endingOf(pacing, {
+    last,
+    cut,
+    stop,
+    streak,
+    isHeld: hold !== undefined,
+    after: now() - run.started,
+  });
   try {
     return { ...result, ending, file: ending ? undefined : await saveOutputFile(run, target, last) };
   } catch (error) {
@@ -109,6 +154,12 @@ export async function runTarget(run: Run, target: Target): Promise<TargetResult>
       ending: { failure: asFailure(error), stop: 'not-saved', after: now() - run.started },
     };
   }
+}
+
+/** With `timeout: none` only `wait` ends a stalled probe, and that no longer applies in a hold. */
+function withProbeLimit(call: Call, holdMs: number): Call {
+  if (call.attemptLimit.ms !== Infinity) return call;
+  return { ...call, attemptLimit: { ms: Math.max(holdMs, 10 * SECOND), isOnProgress: false } };
 }
 
 async function saveOutputFile(

@@ -2,11 +2,14 @@ import type { ErrorKind } from '../support/failure.ts';
 import { isAmong, lists, type RetryOn, type RetryWord } from '../inputs/statuses.ts';
 import { MINUTE, SECOND } from '../support/units.ts';
 import { isIdempotent } from '../request/methods.ts';
+import { decideHold, type Held, type Hold } from './hold.ts';
 import type { Backpressure } from './retry-after.ts';
 
 interface Repeating {
   readonly retryOn: RetryOn | undefined;
   readonly hasIdempotencyKey: boolean;
+  /** The request starts a deploy, so it is not harmless to repeat, whatever its method. */
+  readonly isTrigger?: boolean;
   /** For the whole call; Infinity if there is none. */
   readonly limit: number;
 }
@@ -23,10 +26,25 @@ export interface Gate extends Repeating {
   readonly mode: 'gate';
   readonly interval: number;
   readonly successes: number;
+  /** The wait ends when credentials are refused this many times in a row. */
+  readonly mostRefusals?: number | undefined;
+  readonly hold?: Hold | undefined;
 }
 
 /** When to try again: the settings of one of the two policies. */
 export type Pacing = Retrying | Gate;
+
+/** A single attempt. */
+export const ONCE: Retrying = {
+  mode: 'retry',
+  retryOn: undefined,
+  hasIdempotencyKey: false,
+  limit: Infinity,
+  retries: 0,
+  delay: 0,
+  backoff: 1,
+  maxDelay: 0,
+};
 
 /** What the policy knows of an attempt. */
 export interface Observation {
@@ -36,6 +54,8 @@ export interface Observation {
   readonly backpressure: Backpressure;
   /** The method of the request that would be repeated; undefined if none may be. */
   readonly method: string | undefined;
+  /** That request only fetches the result of one that was answered by a redirect. */
+  readonly isFollowUp: boolean;
   /** The last request may have reached the receiver. */
   readonly isSent: boolean;
   readonly isSentWhole: boolean;
@@ -56,7 +76,11 @@ export interface History {
   readonly attempts: number;
   /** Passes in a row, the last attempt included. */
   readonly streak: number;
-  /** Until the step's limit. */
+  /** Attempts in a row whose credentials were refused. */
+  readonly refusals: number;
+  /** Set once the target was ready and is being held. */
+  readonly held?: Held | undefined;
+  /** Until the call's deadline. */
   readonly remaining: number;
   /** From 0 to 1. */
   readonly random: number;
@@ -68,6 +92,8 @@ export type Stop =
   | 'not-retried'
   /** It would be retried, if that could not deliver twice. */
   | 'may-have-arrived'
+  | 'credentials-refused'
+  | 'not-held'
   | 'out-of-retries'
   | 'out-of-time'
   | 'asked-too-long';
@@ -139,7 +165,8 @@ function objection(pacing: Pacing, last: Observation): Stop | undefined {
     isAmong(retryOn?.statuses.excepted ?? [], status)
   )
     return 'not-retried';
-  const mayRepeat = isIdempotent(method) || pacing.hasIdempotencyKey;
+  const mayRepeat =
+    (isIdempotent(method) && (!pacing.isTrigger || last.isFollowUp)) || pacing.hasIdempotencyKey;
   const words: RetryWord[] = namesAnything(retryOn)
     ? [...retryOn.words]
     : [mayRepeat ? repeatable(pacing) : 'safe'];
@@ -153,7 +180,12 @@ function objection(pacing: Pacing, last: Observation): Stop | undefined {
 
 /** The whole policy: from what has happened to "stop" or "wait this long". */
 export function decide(pacing: Pacing, history: History): Decision {
-  const stop = objection(pacing, history.last);
+  const { last, held, refusals } = history;
+  if (pacing.mode === 'gate' && pacing.hold && held)
+    return last.kind === 'aborted' ? { stop: 'not-retried' } : decideHold(pacing.hold, pacing.interval, held);
+  if (pacing.mode === 'gate' && refusals >= (pacing.mostRefusals ?? Infinity))
+    return { stop: 'credentials-refused' };
+  const stop = objection(pacing, last);
   const needsMorePasses = stop === 'passed' && pacing.mode === 'gate' && history.streak < pacing.successes;
   if (stop && !needsMorePasses) return { stop };
   return pacing.mode === 'gate' ? nextProbe(pacing, history) : nextRetry(pacing, history);

@@ -3,14 +3,15 @@ import type { BodyStore } from '../reply/body-store.ts';
 import { headerValue, type Header } from '../request/headers.ts';
 import { onlyReads } from '../request/methods.ts';
 import { locationOf, nextHop, wayToFollow, type Hop } from '../request/redirects.ts';
-import { Failure } from '../support/failure.ts';
 import { KiB, MiB } from '../support/units.ts';
 import { exchange } from '../transport/exchange.ts';
 import type { ExchangeContext, IncomingReply, ReplyHead, WireRequest } from '../transport/protocol.ts';
 import type { Call } from './call.ts';
 import { composeRequest } from './compose-request.ts';
 import type { Delivery } from './delivery.ts';
+import { readReply } from './read-reply.ts';
 import type { Reply } from './reply.ts';
+import { rangeHeaders, sizeIfContinued } from './resume.ts';
 
 /** One request of an attempt, and the head of its reply if one came. */
 export interface SentRequest {
@@ -61,16 +62,25 @@ export class RequestChain {
   }
 
   async run(start: Hop, body: BodyStore): Promise<void> {
-    for (let hop: Hop | undefined = start; hop;) hop = await this.#visit(hop, body);
+    try {
+      for (let hop: Hop | undefined = start; hop;) hop = await this.#visit(hop, body);
+    } finally {
+      // A download that may be continued keeps its file open.
+      if (this.#delivery.partial?.body !== body) body.end();
+    }
   }
 
   /** The reply to the last request, if its head came. */
   replyWith(body: BodyStore): Reply | undefined {
-    const { head, hop, location } = this.requests.at(-1) ?? {};
+    const sent = this.requests.at(-1);
+    return sent?.head && this.#replyTo(sent, sent.head, body);
+  }
+
+  #replyTo({ hop, location }: SentRequest, head: ReplyHead, body: BodyStore): Reply {
     const redirectHeaders = this.requests
       .slice(0, -1)
       .flatMap((sent) => (sent.location && sent.head?.headers) || []);
-    return head && hop && { ...head, hop, location, body, redirectHeaders };
+    return { ...head, hop, location, body, redirectHeaders };
   }
 
   /** Returns the next hop, if the reply is a redirect to follow. */
@@ -97,21 +107,41 @@ export class RequestChain {
     const sent: SentRequest = { hop, headers, signatures, withIdentity, body };
     this.requests.push(sent);
 
-    let way: 'resend' | 'get' | undefined;
-    let isChallenged = false;
-    await exchange(this.#context, { ...request, ...this.#options, payload }, async (reply) => {
-      const { status, headers } = (sent.head = reply.head);
+    const { partial } = delivery;
+    const range = partial ? rangeHeaders(partial, hop.address) : [];
+    let next: 'resend' | 'get' | 'answer-challenge' | 'start-afresh' | undefined;
+    const wire = { ...request, ...this.#options, headers: [...headers, ...range], payload };
+    await (this.#call.protocol ?? exchange)(this.#context, wire, async (incoming) => {
+      const { status, headers } = (sent.head = incoming.head);
       sent.location = locationOf(headers, hop.address);
       delivery.cookies?.accept(hop.address, headers);
       const mayAnswer = status === 401 && hop.isTrusted && challenges < MOST_CHALLENGES;
-      isChallenged = mayAnswer && Boolean(authorizer?.takesChallenge?.(request, headers));
-      if (isChallenged) return;
-      if (sent.location && !verdict.asksFor(status)) way = wayToFollow(redirects, hop.method, status);
-      if (way === 'get') await finishUpload(reply, payload);
-      if (!way) await this.#receive(reply, hop, store);
+      if (mayAnswer && authorizer?.takesChallenge?.(request, headers)) next = 'answer-challenge';
+      else if (sent.location && !verdict.asksFor(status)) next = wayToFollow(redirects, hop.method, status);
+      if (next === 'get') await finishUpload(incoming, payload);
+      if (next) return;
+
+      const wholeSize = partial && range.length > 0 ? sizeIfContinued(partial, incoming.head) : undefined;
+      if (partial && wholeSize !== undefined) {
+        store.takeOver(partial.body);
+        sent.head = { ...partial.head, certificate: incoming.head.certificate };
+      }
+      partial?.body.discard();
+      delivery.partial = undefined;
+      if (range.length > 0 && wholeSize === undefined && (status === 206 || status === 416))
+        next = 'start-afresh';
+      else
+        await readReply({
+          ...this.#context,
+          call: this.#call,
+          delivery,
+          incoming,
+          reply: this.#replyTo(sent, sent.head, store),
+          wholeSize,
+        });
     });
-    if (isChallenged) return this.#visit(hop, store, challenges + 1);
-    return way && this.#follow(sent, way);
+    if (next === 'answer-challenge') return this.#visit(hop, store, challenges + 1);
+    return next === 'start-afresh' ? hop : next && this.#follow(sent, next);
   }
 
   async #follow(
@@ -139,27 +169,6 @@ export class RequestChain {
     if (endsDelivery) delivery.start = next;
     this.wasAnswered = !next.isFollowUp && (this.wasAnswered || head?.status === 302 || head?.status === 303);
     return next;
-  }
-
-  async #receive(reply: IncomingReply, { method }: Hop, body: BodyStore): Promise<void> {
-    const { status, headers } = reply.head;
-    // An upload that is refused need not end, and the refusal may be cut short by the reset that follows it.
-    const isRefusal = status >= 400 || this.#call.verdict.statusFails(status);
-    const isEarly = reply.isUploading();
-    const hasBody = method !== 'HEAD' && status !== 304 && status !== 204;
-    if (hasBody && !headerValue(headers, 'content-encoding'))
-      body.checkSize(Number(headerValue(headers, 'content-length')) || 0);
-    try {
-      await reply.read((chunk) => body.write(chunk));
-    } catch (error) {
-      if (
-        !isEarly ||
-        !this.#call.verdict.statusFails(status) ||
-        (error instanceof Failure && error.kind !== 'network')
-      )
-        throw error;
-    }
-    if (!isRefusal) await reply.uploaded();
   }
 
   /** Signing a large file takes a while: it counts as progress, and a limit can cut it. */

@@ -1,16 +1,16 @@
 import { setMaxListeners } from 'node:events';
-import { now, scope, type Scope } from '../support/clock.ts';
+import type { BoundTarget, Call, Shared } from './call.ts';
+import { now, scope } from '../support/clock.ts';
 import { Failure } from '../support/failure.ts';
-import type { Call, Deadline, Shared } from './call.ts';
 import { limiter } from './concurrency.ts';
+import { until, type Deadline } from './deadline.ts';
 import { isBystander } from './ending.ts';
-import { runTarget, type Observer, type TargetResult } from './loop.ts';
+import { runTarget, type Observer, type Run, type TargetResult } from './loop.ts';
 
 declare module '../support/failure.ts' {
   interface Problems {
-    deadline: Deadline;
     /** The target with this number failed in a way that ends the whole call. */
-    halted: { number: number };
+    halted: { number: number; isByAbortIf: boolean };
   }
 }
 
@@ -24,40 +24,45 @@ export interface Outcome {
 }
 
 export interface CallContext extends Shared {
-  readonly observer?: Observer;
+  readonly observer?: Observer | undefined;
   readonly deadline: Deadline;
-  /** Ends the call. Its reason is a `Failure`. */
+  /** Ends the call, and a hold too. Its reason is a `Failure`. */
   readonly signal: AbortSignal;
-}
-
-export function until(deadline: Deadline, parent: AbortSignal): Scope {
-  return scope(parent, deadline.at - now(), () => new Failure('timeout', { name: 'deadline', ...deadline }));
 }
 
 /** Tries every target. The caller discards the bodies of the results when it has reported them. */
 export async function runCall(call: Call, context: CallContext): Promise<Outcome> {
   const { observer, deadline } = context;
-  const inTime = until(deadline, context.signal);
-  const halt = scope(inTime.signal);
-  setMaxListeners(Infinity, inTime.signal, halt.signal);
+  const whole = scope(context.signal);
+  const halt = scope(whole.signal);
+  const inTime = until(deadline, whole.signal);
+  setMaxListeners(Infinity, whole.signal, inTime.signal, halt.signal);
   const run = {
     ...context,
     call,
     observer,
     started: now(),
-    signal: inTime.signal,
+    signal: whole.signal,
+    inTime: inTime.signal,
     halt: halt.signal,
     inTurn: limiter(call.concurrency),
   };
-  const results = await Promise.all(
-    call.targets.map(async (target) => {
-      const result = await runTarget(run, target);
-      if (result.ending?.failure.kind === 'aborted')
-        halt.abort(new Failure('aborted', { name: 'halted', number: target.number }));
-      return result;
-    }),
+  const hasHold = call.pacing.mode === 'gate' && call.pacing.hold !== undefined;
+  const runAndHalt = async (own: Run, target: BoundTarget): Promise<TargetResult> => {
+    const result = await runTarget(own, target);
+    const isByAbortIf = result.ending?.failure.kind === 'aborted';
+    // Once the step is lost, the other targets' holds would only delay the news.
+    if (!own.halt.aborted && (isByAbortIf || (hasHold && result.ending)))
+      halt.abort(new Failure('aborted', { name: 'halted', number: target.number, isByAbortIf }));
+    return result;
+  };
+  const perAddress = call.isPerAddress ? await import('./each-address.ts') : undefined;
+  const running = call.targets.map(
+    async (target) => perAddress?.runEachAddress(run, target, runAndHalt) ?? runAndHalt(run, target),
   );
+  const results = (await Promise.all(running)).flat();
   inTime.end();
+  whole.end();
   const headline = results.find(({ ending }) => ending && !isBystander(ending)) ?? results[0];
   return { call, deadline, results, headline };
 }

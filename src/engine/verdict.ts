@@ -8,6 +8,8 @@ declare module '../support/failure.ts' {
     answered: Answer & { sign: SignName | undefined };
     /** A service that gives no HTTP reply was there, and a check did not pass. */
     accepted: object;
+    /** `status` is undefined for a service that gives no HTTP reply. */
+    'still-up': { status: number | undefined };
   }
 }
 
@@ -19,6 +21,8 @@ export interface Verdict {
   readonly asksFor: (status: number) => boolean;
   /** Who decides which statuses pass: `none` is `fail-on-status: false`. Left out, it is the default of 2xx. */
   readonly statusRule?: 'user' | 'none' | undefined;
+  /** Only a refused connection or a name that is gone passes. */
+  readonly wantsDown?: boolean;
 }
 
 /** The facts about a reply that advice on its status depends on. */

@@ -27,7 +27,7 @@ export class BodyStore {
   size = 0;
   readonly #plan: ReplyPlan;
   readonly #destination: Destination | undefined;
-  readonly #hash: Hash | undefined;
+  #hash: Hash | undefined;
   readonly #keepsAll: boolean;
   #chunks: Buffer[] = [];
   #file: TemporaryFile | undefined;
@@ -56,6 +56,13 @@ export class BodyStore {
     if (this.size > this.#plan.largestInMemory || this.#chunks.length > MOST_CHUNKS_IN_MEMORY) this.#toFile();
     if (this.#file) this.#file.write(chunk);
     else this.#chunks.push(chunk);
+  }
+
+  /** Goes on from what `other` has received, in place of anything written here. `other` is left empty. */
+  takeOver(other: BodyStore): void {
+    this.discard();
+    [this.size, this.#hash, this.#file] = [other.size, other.#hash, other.#file];
+    other.#file = undefined;
   }
 
   /** Frees the file's descriptor: a thousand targets may each hold a body. */
@@ -106,6 +113,7 @@ export class BodyStore {
   /** Removes what was not saved. */
   discard(): void {
     this.#file?.discard();
+    this.#file = undefined;
     this.#chunks = [];
   }
 

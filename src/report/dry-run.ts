@@ -9,15 +9,23 @@ import type { Log } from './log.ts';
 import { HIDDEN } from '../secrets/redactor.ts';
 import { printRequest } from './verbose-log.ts';
 
-/** Prints every target, and the whole request for the first that takes one. */
-export async function printDryRun(call: Call, shared: Shared, log: Log): Promise<void> {
-  const { method, targets } = call;
+export async function printDryRun(calls: readonly Call[], shared: Shared, log: Log): Promise<void> {
   log.level = 'normal';
+  for (const call of calls) await printCall(call, shared, log);
+  log.say('notice', 'Dry run: the inputs are valid, and nothing was sent.');
+}
+
+/** Prints every target, and the whole request for the first that takes one. */
+async function printCall(call: Call, shared: Shared, log: Log): Promise<void> {
+  const { method, targets, role } = call;
   for (const target of targets) {
     const [, query] = target.address.path.split('?', 2);
-    const lead = isHttp(target.address) ? `Would send ${method} ` : 'Would connect to ';
+    const verb = role === 'probe' ? 'Would then probe with' : 'Would send';
+    const lead = isHttp(target.address) ? `${verb} ${method} ` : 'Would connect to ';
     log.say('line', query ? `(${count(query.split('&').length, 'query parameter')})` : '', { lead, target });
   }
+  if (call.verdict.criteria?.hasChanges)
+    log.say('line', 'One such probe would go before the trigger, as the baseline.');
   const target = targets.find(({ address }) => isHttp(address));
   if (target) {
     const delivery = newDelivery(call, shared, target);
@@ -31,5 +39,4 @@ export async function printDryRun(call: Call, shared: Shared, log: Log): Promise
     for (const secret of [...signatures, ...headers.flatMap(credentialsIn)]) log.redactor.mask(secret);
     printRequest(log, headers, body);
   }
-  log.say('notice', 'Dry run: the inputs are valid, and nothing was sent.');
 }

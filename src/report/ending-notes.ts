@@ -6,7 +6,7 @@ import { count, formatDuration } from '../support/units.ts';
 
 /** Sentences on why a target that failed got no further attempt. */
 export function endingNotes({ call, deadline }: Outcome, result: TargetResult): string[] {
-  const { ending, last, attempts } = result;
+  const { ending, last, attempts, hold } = result;
   if (!ending || ending.stop === 'not-saved') return [];
   if (!last) return ['Nothing was sent to it.'];
   const { stop, after, inFlight } = ending;
@@ -17,7 +17,21 @@ export function endingNotes({ call, deadline }: Outcome, result: TargetResult): 
   const limit = `${deadline.input} (${formatDuration(deadline.ms)})`;
   switch (stop) {
     case 'interrupted':
-      return cutShort;
+      return hold
+        ? [
+            `It was ready, and had been held for ${formatDuration(hold.elapsed)} of ${formatDuration(hold.ms)}.`,
+          ]
+        : cutShort;
+    case 'not-held':
+      return hold
+        ? [
+            `It was ready, but did not stay so: ${hold.failures} of ${count(hold.probes, 'probe')} failed within ${formatDuration(hold.elapsed)} of wait-hold (${formatDuration(hold.ms)}), which is more than wait-tolerance allows.`,
+          ]
+        : [];
+    case 'credentials-refused':
+      return [
+        'The credentials were refused three times in a row, so the wait was ended. The token may lack the right to read.',
+      ];
     case 'may-have-arrived':
       return [
         `The ${last.method} may have arrived, so it was not sent again.`,
@@ -26,7 +40,7 @@ export function endingNotes({ call, deadline }: Outcome, result: TargetResult): 
     case 'out-of-time':
       return isGate
         ? [
-            `It was not ready within ${formatDuration(deadline.ms)}: that was the last answer in ${count(attempts, 'probe')}.`,
+            `It was not ready within ${deadline.input === 'wait' ? formatDuration(deadline.ms) : limit}: that was the last answer in ${count(attempts, 'probe')}.`,
             ...cutShort,
           ]
         : [`Gave up after ${tries}: the next wait would pass ${limit}.`];
@@ -42,7 +56,7 @@ export function endingNotes({ call, deadline }: Outcome, result: TargetResult): 
     default:
       return [
         ...(attempts > 1 ? [`Gave up after ${tries}.`] : []),
-        ...(stop === 'not-retried' && !isGate ? notesOnChecks(result) : []),
+        ...(stop === 'not-retried' && !isGate && !call.role ? notesOnChecks(result) : []),
       ];
   }
 }

@@ -1,7 +1,7 @@
 import type { Reply } from '../engine/reply.ts';
 import { warnOfDoubtfulPasses } from './pass-warnings.ts';
 import type { TargetResult } from '../engine/loop.ts';
-import type { Outcome } from '../engine/run-call.ts';
+import { deciding, deliveredTo, type Course } from './course.ts';
 import type { Call } from '../engine/call.ts';
 import { isHttp } from '../request/address.ts';
 import type { Failure } from '../support/failure.ts';
@@ -46,17 +46,31 @@ export async function bodyOutputs(
   return { text: '', file: saved };
 }
 
-/** Prints how the targets ended: the warnings, the one error and the reply behind it. Returns that error. */
-export function printEnd(reporter: Reporter, outcome: Outcome, showsBody: boolean): Report['error'] {
+/** A failure of a step that follows its trigger opens with these, since they decide whether to run it again. */
+const TRIGGER_FATES = {
+  yes: 'The deploy was triggered. ',
+  maybe: 'The deploy may have been triggered, so check before you run this again. ',
+  no: 'The deploy was not triggered. ',
+};
+
+function fateOf(course: Course | undefined): string {
+  return course?.main.call.role === 'trigger' ? TRIGGER_FATES[deliveredTo(course.main.results)] : '';
+}
+
+/** Prints how the step ended: the warnings, the one error and the reply behind it. Returns that error. */
+export function printEnd(reporter: Reporter, course: Course, showsBody: boolean): Report['error'] {
   const { log, wording, masked } = reporter;
+  const outcome = deciding(course);
   const { call, results, headline } = outcome;
-  const failed = results.filter(({ ending }) => ending);
-  for (const { last } of results) if (last) declareSecrets(last, masked, log.redactor);
-  warnOfDoubtfulPasses(reporter, outcome);
+  for (const each of new Set([course.main, outcome])) {
+    for (const { last } of each.results) if (last) declareSecrets(last, masked, log.redactor);
+    warnOfDoubtfulPasses(reporter, each);
+  }
   const printReply = (reply: Reply | undefined): void => {
     const excerpt = reply && showsBody && wording.readable(reply, LONGEST_EXCERPT);
     if (excerpt) log.quote(excerpt, '|', LONGEST_EXCERPT);
   };
+  if (course.obstacle) return printStepFailure(log, course.obstacle, course);
   if (!headline?.ending) {
     if (log.level === 'normal')
       printReply(results.find(({ last }) => (last?.status ?? 0) >= 400)?.last?.reply);
@@ -64,27 +78,29 @@ export function printEnd(reporter: Reporter, outcome: Outcome, showsBody: boolea
     return undefined;
   }
 
+  const failed = results.filter(({ ending }) => ending);
   const others = failed.filter((result) => result !== headline);
-  for (const result of others.slice(0, MOST_TARGETS_LISTED)) {
+  for (const result of others.slice(0, MOST_TARGETS_LISTED))
     log.say('line', `- ${wording.error(outcome, result)}`, { lead: 'Also failed: ', target: result.target });
-  }
   if (others.length > MOST_TARGETS_LISTED)
     log.say('line', `Also failed: ${count(others.length - MOST_TARGETS_LISTED, 'more target')}.`);
   const { target, ending, last } = headline;
-  const tally = results.length > 1 ? `${failed.length} of ${results.length} targets failed. ` : '';
-  const action = isHttp(target.address) ? call.method : 'Connecting to';
+  const opening =
+    fateOf(course) + (results.length > 1 ? `${failed.length} of ${results.length} targets failed. ` : '');
+  const action = call.role === 'probe' ? 'Probing' : isHttp(target.address) ? call.method : 'Connecting to';
   const error = wording.error(outcome, headline);
-  log.say('error', `failed: ${error}`, { lead: `${tally}${action} `, target });
+  log.say('error', `failed: ${error}`, { lead: `${opening}${action} `, target });
   printReply(last?.reply);
   // Nothing masks an output that is posted to a chat, so this one names the target by its place.
-  const subject = results.length > 1 ? `${tally}Target ${target.number}` : 'The request';
-  return { kind: ending.failure.kind, message: log.clean(`${subject} failed: ${error}`) };
+  const subject = results.length > 1 ? `Target ${target.number}` : `The ${call.role ?? 'request'}`;
+  return { kind: ending.failure.kind, message: log.clean(`${opening}${subject} failed: ${error}`) };
 }
 
 /** For a failure of the step as a whole, not of one target. */
-export function printStepFailure(log: Log, { kind, problem }: Failure): Report['error'] {
-  const [what, advice] = explain(problem);
-  const text = `${what.charAt(0).toUpperCase()}${what.slice(1)}.${advice.includes('\n') ? '\n' : ' '}${advice}`;
+export function printStepFailure(log: Log, { kind, problem }: Failure, course?: Course): Report['error'] {
+  const [clause, advice] = explain(problem);
+  const what = log.redactor.redact(clause);
+  const text = `${fateOf(course)}${what.charAt(0).toUpperCase()}${what.slice(1)}.${advice.includes('\n') ? '\n' : ' '}${advice}`;
   log.sayError(text);
   return { kind, message: log.clean(text) };
 }

@@ -1,4 +1,4 @@
-import type { Target } from '../request/targets.ts';
+import type { BoundTarget } from '../engine/call.ts';
 import { KiB } from '../support/units.ts';
 import { Redactor } from '../secrets/redactor.ts';
 
@@ -25,8 +25,13 @@ export class Log {
   }
 
   /** The URL exactly as typed, or not at all. */
-  urlOf({ typed }: Target): string | undefined {
+  urlOf({ typed }: BoundTarget): string | undefined {
     return typed && this.#printer.showsUrls && this.redactor.leavesWhole(typed) ? typed : undefined;
+  }
+
+  nameOf(target: BoundTarget): string {
+    const name = this.urlOf(target) ?? `target ${target.number}`;
+    return target.ip ? `${name} at ${this.redactor.redact(target.ip)}` : name;
   }
 
   /** Hookline's own sentences as one redacted line. */
@@ -35,11 +40,9 @@ export class Log {
   }
 
   /** `text` opens with Hookline's own words. With `about`, the target's name goes between `lead` and it. */
-  say(channel: Channel, text: string, about?: { readonly lead: string; readonly target: Target }): void {
+  say(channel: Channel, text: string, about?: { readonly lead: string; readonly target: BoundTarget }): void {
     if (this.level === 'quiet' && channel !== 'warning' && channel !== 'error') return;
-    const opening = about
-      ? `${about.lead}${this.urlOf(about.target) ?? `target ${about.target.number}`} `
-      : '';
+    const opening = about ? `${about.lead}${this.nameOf(about.target)} ` : '';
     this.#printer.print(channel, (opening + this.clean(text)).trimEnd());
   }
 

@@ -21,7 +21,7 @@ export const OUTPUTS = {
   'error-message': 'Why the step failed, in one redacted line.',
   extracted: 'Every value from `extract` and `wait-extract`, as one JSON object of strings.',
   results:
-    'A JSON array with an entry a target: `ok`, `delivered`, `status-code`, `attempts`, `duration-ms` and `error-kind`.',
+    'A JSON array with an entry a target: `ok`, `delivered`, `status-code`, `attempts`, `duration-ms`, `error-kind`, and with `each-address` its `address`.',
 } as const;
 
 export type OutputName = keyof typeof OUTPUTS;

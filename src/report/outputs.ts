@@ -1,9 +1,9 @@
-import type { Delivered } from '../engine/delivered.ts';
 import type { TargetResult } from '../engine/loop.ts';
 import type { ErrorKind } from '../support/failure.ts';
 import type { Header } from '../request/headers.ts';
 import type { Certificate } from '../transport/tls/certificate.ts';
 import { PHASES } from '../transport/trace.ts';
+import { deliveredTo, latest, type Course } from './course.ts';
 import type { OutputName } from './output-table.ts';
 
 /** A step that has ended, in the terms that the outputs and the summary need. */
@@ -11,30 +11,27 @@ export interface Report {
   /** Its message is one redacted line that names no URL. */
   readonly error: { readonly kind: ErrorKind; readonly message: string } | undefined;
   readonly elapsed: number;
-  readonly results: readonly TargetResult[];
-  readonly headline: TargetResult | undefined;
-  readonly text: string;
-  readonly file: string | undefined;
+  /** Undefined if nothing was sent. */
+  readonly course?: Course;
+  readonly text?: string | undefined;
+  readonly file?: string | undefined;
   readonly extractNames: readonly string[];
 }
 
-export function outputsOf({
-  error,
-  elapsed,
-  results,
-  headline,
-  text,
-  file,
-  extractNames,
-}: Report): Map<string, string> {
+export function outputsOf({ error, elapsed, course, text, file, extractNames }: Report): Map<string, string> {
+  const { main, probes } = course ?? {};
+  const { headline, results = [] } = course ? latest(course) : {};
+  const delivered = deliveredTo(main?.results ?? []);
+  const found = new Map(
+    [main, probes].flatMap((outcome) => [...(outcome?.headline?.last?.findings.extracted ?? [])]),
+  );
+  const extracted = extractNames.map((name) => [name, found.get(name) ?? ''] as const);
   const last = headline?.last;
   const reply = last?.reply;
   const builtIn: Record<OutputName, string | number | boolean | object | undefined> = {
     ok: !error,
-    delivered: deliveredTo(results),
-    extracted: Object.fromEntries(
-      extractNames.map((name) => [name, last?.findings.extracted.get(name) ?? '']),
-    ),
+    delivered,
+    extracted: Object.fromEntries(extracted),
     'status-code': reply?.status,
     body: text,
     'output-file': file,
@@ -45,10 +42,10 @@ export function outputsOf({
     timing: Object.fromEntries(PHASES.map((phase) => [phase, last?.timing[phase] ?? 0])),
     size: { headers: reply?.headSize ?? 0, body: reply?.body.size ?? 0 },
     certificate: reply?.certificate && certificateOutput(reply.certificate),
-    'delivery-id': headline?.deliveryId,
+    'delivery-id': main?.headline?.deliveryId,
     'error-kind': error?.kind,
     'error-message': error?.message,
-    results: results.map(resultOutput),
+    results: results.map((result) => resultOutput(probes ? { ...result, delivered } : result)),
   };
   const outputs = new Map(
     Object.entries(builtIn).map(([name, value = '']) => [
@@ -56,18 +53,12 @@ export function outputsOf({
       typeof value === 'string' ? value : JSON.stringify(value),
     ]),
   );
-  for (const name of extractNames) {
+  for (const [name, value] of extracted) {
     // The runner ignores the case of an output's name.
     outputs.delete(name.toLowerCase());
-    outputs.set(name, last?.findings.extracted.get(name) ?? '');
+    outputs.set(name, value);
   }
   return outputs;
-}
-
-/** `no` has to mean that a second run repeats nothing, so it is said only if it holds for every target. */
-export function deliveredTo(results: readonly TargetResult[]): Delivered {
-  const [first = 'no', ...others] = new Set(results.map(({ delivered }) => delivered));
-  return others.length > 0 ? 'maybe' : first;
 }
 
 function headersOutput(headers: readonly Header[]): object {
@@ -93,7 +84,7 @@ function certificateOutput({
   return { subject, issuer, names, expires, 'days-left': daysLeft, fingerprint, 'tls-version': tlsVersion };
 }
 
-function resultOutput({ ending, delivered, last, attempts, elapsed }: TargetResult): object {
+function resultOutput({ target, ending, delivered, last, attempts, elapsed }: TargetResult): object {
   return {
     ok: !ending,
     delivered,
@@ -101,5 +92,6 @@ function resultOutput({ ending, delivered, last, attempts, elapsed }: TargetResu
     attempts,
     'duration-ms': Math.round(elapsed),
     'error-kind': ending?.failure.kind ?? '',
+    address: target.ip,
   };
 }

@@ -5,7 +5,8 @@ import { count, formatDuration, KiB } from '../support/units.ts';
 import { LONGEST_EXCERPT } from './final-lines.ts';
 import type { Log } from './log.ts';
 import type { Report } from './outputs.ts';
-import type { Wording } from './wording.ts';
+import { latest } from './course.ts';
+import type { Reporter, Wording } from './wording.ts';
 
 // The summary is HTML blocks with no blank line inside, where Markdown is not read. So text needs only HTML's
 // escapes; Markdown's would also keep the runner from masking the secrets that only it knows.
@@ -85,7 +86,7 @@ function checkTable(results: readonly CheckResult[], log: Log, wording: Wording)
 function targetRow(
   result: TargetResult,
   slowest: number,
-  { results }: Report,
+  { results }: { results: readonly TargetResult[] },
   log: Log,
   wording: Wording,
 ): string {
@@ -114,7 +115,7 @@ function targetRow(
   );
 }
 
-function targetTables(report: Report, log: Log, wording: Wording): string[] {
+function targetTables(report: { results: readonly TargetResult[] }, log: Log, wording: Wording): string[] {
   const { results } = report;
   const slowest = Math.max(...results.map(({ elapsed }) => elapsed));
   const tableOf = (some: readonly TargetResult[]): string =>
@@ -134,8 +135,10 @@ function targetTables(report: Report, log: Log, wording: Wording): string[] {
   ];
 }
 
-export function summaryOf(report: Report, log: Log, wording: Wording): string {
-  const { error, elapsed, results, headline } = report;
+export function summaryOf(whole: Report, { log, wording }: Reporter): string {
+  const { error, elapsed, course } = whole;
+  const { results = [], headline } = course ? latest(course) : {};
+  const report = { results };
   const verdict = error ? `failed (${error.kind})` : results.length > 0 ? 'passed' : 'sent nothing (dry run)';
   const last = headline?.last;
   const excerpt = error && last?.reply ? wording.readable(last.reply, LONGEST_EXCERPT) : '';

@@ -12,6 +12,8 @@ import type { Failure } from '../support/failure.ts';
 import { endingNotes } from './ending-notes.ts';
 import type { Log } from './log.ts';
 import { explain } from './problems/explain.ts';
+import type { Timeline } from './timeline.ts';
+import { isEventStream } from '../engine/event-stream.ts';
 import { statusName } from './status-advice.ts';
 
 const LONGEST_PAGE = 128 * KiB;
@@ -21,8 +23,21 @@ const MOST_CHECKS_IN_A_LINE = 50;
 export interface Reporter {
   readonly log: Log;
   readonly wording: Wording;
+  readonly timeline: Timeline;
   /** From `mask`: `body` and names of `extract`, in lower case. */
   readonly masked: readonly string[];
+}
+
+function adviceOn({ kind, problem }: Failure, reply: Reply | undefined, { call }: Outcome): string {
+  if (kind === 'timeout' && problem.name !== 'unsteady' && reply && isEventStream(reply.headers)) {
+    return call.pacing.mode === 'gate' && call.verdict.criteria?.streamNeeds === 'start'
+      ? 'The reply is an event stream, and its text so far did not meet the checks.'
+      : 'The reply is an event stream, which may have no end. A gate (wait) judges its start, if it is not saved and only "body contains" or "body matches" reads it.';
+  }
+  const [, advice] = explain(problem);
+  return call.role === 'probe'
+    ? advice.replace('list it in expect-status', 'allow it with a status check in wait-until')
+    : advice;
 }
 
 /** Puts attempts into words. Whatever is cut here is redacted first. */
@@ -55,8 +70,11 @@ export class Wording {
   }
 
   /** What happened, as a clause: the answer and what it lacked. */
-  happened({ failure, status, findings }: Pick<Attempt, 'failure' | 'status' | 'findings'>): string {
-    if (!failure) return status === undefined ? 'accepted the connection' : `answered ${statusName(status)}`;
+  happened({ failure, status, findings, isBodyWhole, requests }: Attempt): string {
+    if (!failure && status !== undefined) return `answered ${statusName(status)}`;
+    if (!failure && !isBodyWhole) return 'is down';
+    if (!failure)
+      return requests[0]?.hop.address.scheme === 'tcp' ? 'accepted the connection' : 'says that it is ready';
     // That an error page has nothing to extract is no news.
     const isTold = ({ input }: CheckResult): boolean =>
       failure.kind === 'aborted'
@@ -73,7 +91,7 @@ export class Wording {
     const { ending, last } = result;
     if (!ending) return '';
     const { failure } = ending;
-    const [, advice] = explain(failure.problem);
+    const advice = adviceOn(failure, last?.reply, outcome);
     // Advice on the status is beside the point where abort-if held, or where only a check failed on an ordinary reply.
     const isAdvised = failure.kind !== 'aborted' && (failure.kind !== 'expect' || (last?.status ?? 0) >= 300);
     const isOwn = failure === last?.failure;

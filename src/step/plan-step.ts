@@ -1,5 +1,4 @@
 import type { Call, Shared } from '../engine/call.ts';
-import type { Verdict } from '../engine/verdict.ts';
 import type { Inputs } from '../inputs/inputs.ts';
 import { planReplies, type ReplySurroundings } from '../reply/destinations.ts';
 import { planDecompression } from '../reply/decompression.ts';
@@ -9,15 +8,22 @@ import { planRedirects } from '../request/redirects.ts';
 import { planTargets, type Target } from '../request/targets.ts';
 import { SECOND } from '../support/units.ts';
 import { planNetwork, type Network } from '../transport/network.ts';
+import type { FollowPlan } from './plan-follow.ts';
 import { planPacing } from './plan-pacing.ts';
 import { planRequest } from './plan-request.ts';
 import { planVerdict } from './plan-verdict.ts';
+import { withProbeOptions } from './probe-options.ts';
 import { checkServiceTargets } from './service-targets.ts';
 
 /** Everything a step will do, parsed and checked. It may be used only if `inputs.faults` is empty. */
 export interface StepPlan extends Shared {
   /** The request to `url`. */
   readonly call: Call;
+  readonly follow: FollowPlan | undefined;
+  /** The pause before the first request. */
+  readonly delay: number;
+  readonly totalTimeout: number;
+  readonly extractNames: readonly string[];
   readonly isDryRun: boolean;
   /** From `mask`: `body` and names of `extract`, in lower case. */
   readonly masked: readonly string[];
@@ -29,15 +35,38 @@ export async function planStep(inputs: Inputs, surroundings: ReplySurroundings):
     inputs,
     targets.map((target) => target.address),
   );
-  const call = await planCall(inputs, targets, network, surroundings);
+  const main = await planCall(inputs, targets, network, surroundings);
+  const judging = [
+    'expect',
+    'abort-if',
+    'extract',
+    'expect-status',
+    'fail-on-status',
+    'output-file',
+  ] as const;
+  const addresses = targets.map(({ address }) => address);
+  const call = inputs.has('wait-url')
+    ? { ...main, role: 'trigger' as const }
+    : withProbeOptions(inputs, main, { addresses, network, judging });
+  const follow = inputs.has('wait-url')
+    ? await (await import('./plan-follow.ts')).planFollow(inputs, call, network)
+    : undefined;
+  const extractNames = [call, follow?.probe].flatMap((each) => each?.verdict.criteria?.extractNames ?? []);
+  const [delay = 0, totalTimeout = Infinity] = [inputs.get('delay'), inputs.get('total-timeout')];
+  if (delay >= totalTimeout)
+    inputs.fault('delay', 'It leaves no time within total-timeout, which includes it. Raise total-timeout.');
   return {
     call,
+    follow,
+    delay,
+    totalTimeout,
+    extractNames,
     network,
     jar: inputs.has('cookie-jar')
       ? (await import('../transport/cookies/cookie-jar.ts')).planJar(inputs)
       : undefined,
     isDryRun: inputs.get('dry-run') ?? false,
-    masked: readMasked(inputs, call.verdict),
+    masked: readMasked(inputs, extractNames),
   };
 }
 
@@ -56,7 +85,7 @@ async function planCall(
     { expected: inputs.get('expect-status'), failing: inputs.get('fail-on-status') },
   );
   checkServiceTargets(inputs, targets, verdict);
-  if (method === 'HEAD' && verdict.criteria?.needsBody)
+  if (method === 'HEAD' && verdict.criteria?.needsBody && !inputs.has('wait-url'))
     inputs.fault('method', 'The reply to a HEAD has no body for a check or extract to read. Use GET.');
   const movesFile = inputs.has('body-file') || inputs.has('files') || inputs.has('output-file');
   const replies = planReplies(inputs, targets, surroundings);
@@ -100,8 +129,8 @@ function planReuse(inputs: Inputs, targets: readonly Target[]): Call['mayReuse']
   return ({ address }) => counts.get(hrefOf(address)) === 1;
 }
 
-function readMasked(inputs: Inputs, { criteria }: Verdict): string[] {
-  const known = ['body', ...(criteria?.extractNames ?? [])].map((name) => name.toLowerCase());
+function readMasked(inputs: Inputs, extractNames: readonly string[]): string[] {
+  const known = ['body', ...extractNames].map((name) => name.toLowerCase());
   const masked = (inputs.get('mask') ?? []).map((name) => name.toLowerCase());
   const unknown = masked.findIndex((name) => !known.includes(name));
   // The entry is not quoted: people put the secret itself here.

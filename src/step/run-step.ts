@@ -1,15 +1,16 @@
-import { runCall } from '../engine/run-call.ts';
 import { Inputs, type RawInputs, type Surroundings } from '../inputs/inputs.ts';
 import { checkVariableUse } from '../inputs/placeholder-guard.ts';
 import type { ReplySurroundings } from '../reply/destinations.ts';
-import { AttemptLog } from '../report/attempt-log.ts';
+import { latest } from '../report/course.ts';
 import { bodyOutputs, printEnd, printStepFailure } from '../report/final-lines.ts';
 import { Log, type Printer } from '../report/log.ts';
 import { outputsOf, type Report } from '../report/outputs.ts';
+import { Timeline } from '../report/timeline.ts';
 import { Wording, type Reporter } from '../report/wording.ts';
 import { now } from '../support/clock.ts';
 import { asFailure, errorText, Failure, type ErrorKind } from '../support/failure.ts';
 import { planStep, type StepPlan } from './plan-step.ts';
+import { runCalls } from './run-calls.ts';
 
 /** What an entry provides: the runner, or a terminal. */
 export interface Host extends Surroundings, ReplySurroundings {
@@ -35,7 +36,7 @@ export interface StepResult {
   readonly summary: string | undefined;
 }
 
-const NOTHING_SENT = { results: [], headline: undefined, text: '', file: undefined } as const;
+type Ending = Omit<Report, 'elapsed' | 'extractNames'>;
 
 /** One step from its raw inputs to its outputs. It does not throw. */
 export async function runStep(raw: RawInputs, host: Host): Promise<StepResult> {
@@ -44,66 +45,54 @@ export async function runStep(raw: RawInputs, host: Host): Promise<StepResult> {
   const inputs = new Inputs(raw, host, log.redactor);
   log.level = inputs.get('log') ?? (host.isDebug ? 'verbose' : 'normal');
   inputs.faults.push(...(host.faults ?? []));
-  const wording = new Wording(log.redactor, !inputs.has('mask'));
   const plan = await planStep(inputs, host).catch(
     (error: unknown) => void inputs.faults.push(`${errorText(error)}.`),
   );
   checkVariableUse(inputs, raw);
-  for (const warning of [...host.warnings, ...inputs.warnings]) log.say('warning', warning);
+  // `abort-if` is planned for the trigger and again for the probe.
+  for (const warning of new Set([...host.warnings, ...inputs.warnings])) log.say('warning', warning);
 
-  let ending: Omit<Report, 'elapsed' | 'extractNames'>;
+  const wording = new Wording(log.redactor, !inputs.has('mask'));
+  const reporter = { log, wording, masked: plan?.masked ?? [], timeline: new Timeline() };
+  let ending: Ending = { error: undefined };
   try {
     if (!plan || inputs.faults.length > 0)
       throw new Failure('input', { name: 'input-faults', faults: inputs.faults });
     if (inputs.obstacle) throw inputs.obstacle;
-    if (plan.isDryRun) await (await import('../report/dry-run.ts')).printDryRun(plan.call, plan, log);
-    ending = plan.isDryRun
-      ? { ...NOTHING_SENT, error: undefined }
-      : await send(plan, host, { log, wording, masked: plan.masked }, started);
+    if (plan.isDryRun) await dryRun(plan, log);
+    else ending = await send(plan, host, reporter, started);
   } catch (error) {
-    ending = { ...NOTHING_SENT, error: printStepFailure(log, asFailure(error)) };
+    ending = { error: printStepFailure(log, asFailure(error)) };
   }
 
-  const report = {
-    ...ending,
-    elapsed: now() - started,
-    extractNames: plan?.call.verdict.criteria?.extractNames ?? [],
-  };
+  const report = { ...ending, elapsed: now() - started, extractNames: plan?.extractNames ?? [] };
   const when = inputs.get('summary') ?? 'failure';
   const isDue = host.takesSummary && (when === 'always' || (when === 'failure' && report.error));
-  const summary = isDue ? (await import('../report/summary.ts')).summaryOf(report, log, wording) : undefined;
+  const summary = isDue ? (await import('../report/summary.ts')).summaryOf(report, reporter) : undefined;
   const outputs = outputsOf(report);
-  for (const { last } of report.results) last?.reply?.body.discard();
+  const { main, probes } = report.course ?? {};
+  for (const { last } of [...(main?.results ?? []), ...(probes?.results ?? [])]) last?.reply?.body.discard();
   return { errorKind: report.error?.kind, outputs, summary };
 }
 
-async function send(
-  plan: StepPlan,
-  host: Host,
-  reporter: Reporter,
-  started: number,
-): Promise<Omit<Report, 'elapsed' | 'extractNames'>> {
+async function dryRun(plan: StepPlan, log: Log): Promise<void> {
+  const { call, follow } = plan;
+  const targets = follow?.urls.map(({ sample }, index) => ({ ...sample, number: index + 1 })) ?? [];
+  const { printDryRun } = await import('../report/dry-run.ts');
+  await printDryRun(follow ? [call, { ...follow.probe, targets }] : [call], plan, log);
+}
+
+async function send(plan: StepPlan, host: Host, reporter: Reporter, started: number): Promise<Ending> {
   const { cancellation, showBody } = host;
   const { log, wording } = reporter;
-  const { call } = plan;
   plan.jar?.checkWritable();
-  const { mode, limit } = call.pacing;
-  const deadline = {
-    input: mode === 'gate' ? 'wait' : 'total-timeout',
-    ms: limit,
-    at: started + limit,
-  } as const;
-  const observer = new AttemptLog(call, reporter);
-  const outcome = await runCall(call, { ...plan, observer, deadline, signal: cancellation });
-  observer.end();
+  const course = await runCalls(plan, reporter, started, cancellation);
 
-  const { headline } = outcome;
-  let body: Pick<Report, 'text' | 'file'> = { text: '', file: headline?.file };
+  const { call, headline } = latest(course);
+  let body: Pick<Report, 'text' | 'file'> = {};
   let late: Failure | undefined;
-  const reply =
-    headline?.last?.isBodyWhole && !call.replies.destinations.has(headline.target)
-      ? headline.last.reply
-      : undefined;
+  const isShown = headline?.last?.isBodyWhole && !call.replies.destinations.has(headline.target);
+  const reply = isShown ? headline.last.reply : undefined;
   try {
     if (headline && !showBody) body = await bodyOutputs(reporter, call, headline, cancellation);
     if (reply && wording.showsReplies) await showBody?.(reply.body.pieces());
@@ -111,7 +100,12 @@ async function send(
     late = asFailure(error);
   }
   await plan.jar?.save().catch((error: unknown) => (late ??= asFailure(error)));
-  const error = printEnd(reporter, outcome, !(reply && showBody && host.isBodyBesideLog));
+  const error = printEnd(reporter, course, !(reply && showBody && host.isBodyBesideLog));
   if (error && late) log.say('warning', `Besides, ${wording.what(late)}.`);
-  return { ...outcome, ...body, error: error ?? (late && printStepFailure(log, late)) };
+  return {
+    course,
+    text: body.text,
+    file: course.main.headline?.file ?? body.file,
+    error: error ?? (late && printStepFailure(log, late, course)),
+  };
 }

@@ -24,6 +24,14 @@ export const ATTEMPT_PROBLEMS = {
     return [but ? `${what}, but ${but}` : what, advice];
   },
   accepted: () => ['accepted the connection', ''],
+  'still-up': ({ status }) => [
+    status ? `is still up, and answered ${statusName(status)}` : 'is still up',
+    'Down means a refused connection or a name that is gone. To wait for a status, use expect-status.',
+  ],
+  'range-mismatch': () => [
+    'the rest of the download did not have the length that the server announced',
+    'Check what the server sends for a Range.',
+  ],
   'other-host': ({ from, to }) => [
     `was redirected to a page on another host, ${originInWords(from, to)}, which may be a login wall`,
     'Add an expect that only the real page meets, or add that origin to trusted-origins.',
@@ -48,7 +56,10 @@ export const ATTEMPT_PROBLEMS = {
     `${input} (${formatDuration(ms)}) ran out before a whole reply came`,
     `If the receiver is just slow, raise ${input}.`,
   ],
-  halted: ({ number }) => [`was not tried again, because abort-if held for target ${number}`, ''],
+  halted: ({ number, isByAbortIf }) => [
+    `was not tried again, because ${isByAbortIf ? `abort-if held for target ${number}` : `target ${number} failed`}`,
+    '',
+  ],
   'listed-status': ({ status }) => [
     `answered ${statusName(status)}, which retry-on lists as "not yet"`,
     'Raise wait.',

@@ -2,6 +2,7 @@ import type { Problem } from '../../support/failure.ts';
 import { ATTEMPT_PROBLEMS } from './attempts.ts';
 import type { Explanation, Explanations } from './explanation.ts';
 import { FILE_PROBLEMS } from './files.ts';
+import { FOLLOW_PROBLEMS } from './follow.ts';
 import { NETWORK_PROBLEMS } from './network.ts';
 import { SERVICE_PROBLEMS } from './services.ts';
 import { TOKEN_PROBLEMS } from './tokens.ts';
@@ -9,6 +10,7 @@ import { TOKEN_PROBLEMS } from './tokens.ts';
 const EXPLANATIONS: Explanations = {
   ...ATTEMPT_PROBLEMS,
   ...FILE_PROBLEMS,
+  ...FOLLOW_PROBLEMS,
   ...NETWORK_PROBLEMS,
   ...SERVICE_PROBLEMS,
   ...TOKEN_PROBLEMS,

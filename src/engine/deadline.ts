@@ -1,0 +1,21 @@
+import { now, scope, type Scope } from '../support/clock.ts';
+import { Failure } from '../support/failure.ts';
+
+declare module '../support/failure.ts' {
+  interface Problems {
+    deadline: Deadline;
+  }
+}
+
+/** When a call has to end, and the input that says so. */
+export interface Deadline {
+  readonly input: 'wait' | 'total-timeout';
+  /** The input's value; Infinity if there is no limit. */
+  readonly ms: number;
+  /** On the clock of `now()`. */
+  readonly at: number;
+}
+
+export function until(deadline: Deadline, parent: AbortSignal): Scope {
+  return scope(parent, deadline.at - now(), () => new Failure('timeout', { name: 'deadline', ...deadline }));
+}

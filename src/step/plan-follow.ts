@@ -1,0 +1,144 @@
+import { basicAuthorization } from '../auth/authorization.ts';
+import type { Call, RequestPlan } from '../engine/call.ts';
+import type { Inputs } from '../inputs/inputs.ts';
+import { hrefOf, isHttp, originOf, takesHeaders, type Address } from '../request/address.ts';
+import { headerValue, planHeaders, withDefaults } from '../request/headers.ts';
+import { onlyReads } from '../request/methods.ts';
+import type { Target } from '../request/targets.ts';
+import { MiB, MINUTE, SECOND } from '../support/units.ts';
+import type { Network } from '../transport/network.ts';
+import { planGate } from './plan-pacing.ts';
+import { planVerdict } from './plan-verdict.ts';
+import { withProbeOptions } from './probe-options.ts';
+import { readWaitUrls, type WaitUrl } from './wait-url.ts';
+
+/** What follows the trigger. The probe's targets are known only when the trigger has been answered. */
+export interface FollowPlan {
+  readonly urls: readonly WaitUrl[];
+  readonly probe: Omit<Call, 'targets'>;
+  /** The trigger's reply is needed for more than its status, so the probes cannot stand in for one that was lost. */
+  readonly needsReply: boolean;
+}
+
+// These describe the trigger's body or delivery. A method override would even turn each probe into another trigger.
+const TRIGGER_ONLY = /^(content-.*|transfer-encoding|expect|idempotency-key|x-(http-)?method(-override)?)$/i;
+
+export async function planFollow(
+  inputs: Inputs,
+  trigger: Call,
+  network: Network,
+): Promise<FollowPlan | undefined> {
+  const checks = {
+    expect: inputs.given('wait-until'),
+    abortIf: inputs.given('abort-if'),
+    extract: inputs.given('wait-extract'),
+    allowsChanges: true,
+  };
+  const verdict = await planVerdict(inputs, checks);
+  const [hook, another] = trigger.targets;
+  if (another || (hook && !isHttp(hook.address)))
+    inputs.fault('wait-url', 'It follows one trigger. Give url one http:// or https:// URL.');
+  if (!hook) return undefined;
+
+  const trusted = [hook.address, ...trigger.redirects.trustedOrigins].map(originOf);
+  const isTrusted = (address: Address): boolean => trusted.includes(originOf(address));
+  const context = { inputs, trigger: hook.address, criteria: trigger.verdict.criteria, isTrusted };
+  const urls = inputs.check('wait-url', () => readWaitUrls(inputs.get('wait-url') ?? '', context)) ?? [];
+  const samples = urls.map(({ sample }) => sample);
+  const gate = planGate(inputs, 'GET', { retryOn: undefined, hasIdempotencyKey: false });
+  const probe = withProbeOptions(
+    inputs,
+    {
+      role: 'probe' as const,
+      method: 'GET',
+      requestTo: planProbeRequests(inputs, trigger.requestTo(hook), hook.address, isTrusted),
+      redirects: trigger.redirects,
+      replies: {
+        ...trigger.replies,
+        destinations: new Map(),
+        largest: inputs.get('max-response-size') ?? 100 * MiB,
+        decodes: () => true,
+      },
+      verdict,
+      pacing: { ...gate, mostRefusals: verdict.criteria?.judgesStatus ? undefined : 3 },
+      // `timeout` is the trigger's, but a service that needs a long one is likely to be slow to probe too.
+      attemptLimit: {
+        ms: Math.max(10 * SECOND, Math.min(inputs.get('timeout') ?? 0, MINUTE)),
+        isOnProgress: false,
+      },
+      concurrency: trigger.concurrency,
+    },
+    { addresses: samples.map(({ address }) => address), network, judging: ['wait-until', 'wait-extract'] },
+  );
+  checkProbe(inputs, trigger, probe, urls);
+  return {
+    urls,
+    probe,
+    needsReply: inputs.has('expect') || inputs.has('extract') || inputs.has('output-file'),
+  };
+}
+
+function planProbeRequests(
+  inputs: Inputs,
+  trigger: RequestPlan,
+  origin: Address,
+  isTrusted: (address: Address) => boolean,
+): Call['requestTo'] {
+  const own = planHeaders(inputs, inputs.given('wait-headers'));
+  if (own.some(([name]) => /^(content-length|transfer-encoding|trailer)$/i.test(name)))
+    inputs.fault('wait-headers', 'A probe has no body, so it takes no header that frames one. Remove it.');
+  const inherited = trigger.headers.filter(([name]) => !TRIGGER_ONLY.test(name));
+  return ({ address, login }: Target) => {
+    if (!takesHeaders(address)) return { headers: [], withIdentity: true };
+    const headers = login
+      ? withDefaults([['Authorization', basicAuthorization(login, inputs.secrets)]], own)
+      : own;
+    if (!isTrusted(address)) return { headers, withIdentity: !isHttp(address) };
+    const isHome = originOf(address) === originOf(origin);
+    const signer = trigger.signer?.purpose === 'access' ? trigger.signer : undefined;
+    return {
+      headers: withDefaults(
+        inherited.filter(([name]) => isHome || !/^host$/i.test(name)),
+        headers,
+      ),
+      withIdentity: true,
+      ...(headerValue(headers, 'authorization') === undefined && { authorizer: trigger.authorizer, signer }),
+    };
+  };
+}
+
+function checkProbe(
+  inputs: Inputs,
+  trigger: Call,
+  { verdict }: FollowPlan['probe'],
+  urls: readonly WaitUrl[],
+): void {
+  const { criteria, wantsDown } = verdict;
+  const addresses = urls.map(({ sample }) => sample.address);
+  if (!inputs.has('wait-until') && !wantsDown && addresses.some(isHttp))
+    inputs.fault(
+      'wait-url',
+      'It needs wait-until, which says when the deploy is live, as in "$.status == live". The old release answers 200 too.',
+    );
+  const needsHttp = inputs.has('wait-until') || inputs.has('wait-extract');
+  if (needsHttp && criteria?.needsReply && !addresses.every(isHttp))
+    inputs.fault(
+      'wait-url',
+      'A port or a service has no reply to check; only time.* works for it. Give it a step of its own.',
+    );
+  if (criteria?.hasChanges && urls.some(({ fixed }) => !fixed))
+    inputs.fault(
+      'wait-until',
+      '"changes" compares with a probe made before the trigger, so wait-url cannot take anything from the trigger\'s reply.',
+    );
+  const hooks = onlyReads(trigger.method) ? trigger.targets.map(({ address }) => hrefOf(address)) : [];
+  if (urls.some(({ fixed }) => fixed && hooks.includes(hrefOf(fixed.address))))
+    inputs.fault(
+      'wait-url',
+      'It is the trigger itself, so each probe would trigger again. Give the URL that shows the result, or set method.',
+    );
+  const taken = trigger.verdict.criteria?.extractNames.map((name) => name.toLowerCase()) ?? [];
+  const twice = criteria?.extractNames.find((name) => taken.includes(name.toLowerCase()));
+  if (twice)
+    inputs.fault('wait-extract', `${twice} is a name in extract too. Give each output its own name.`);
+}
