@@ -26,7 +26,7 @@ describe.each(NODES)('on %s', (_, node) => {
   });
 
   test.each([
-    ['http', ['HTTP/1.1 200 OK\r\n\r\n']],
+    ['http', ['HTTP/1.0 200 OK\r\nVia: untidy\x01\r\n\r\n']],
     ['socks5h', ['\x05\0', '\x05\0\0\x01\0\0\0\0\0\0']],
   ])("a greeting that comes in one piece with the %s proxy's answer is heard", async (scheme, answers) => {
     const replies = answers.map((answer) => Buffer.from(answer));

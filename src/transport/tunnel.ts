@@ -8,7 +8,14 @@ import type { Destination, Proxy } from './proxy.ts';
 export function openTunnel(socket: Socket, proxy: Proxy, { host, port }: Destination): Promise<void> {
   const path = `${isIPv6(host) ? `[${host}]` : host}:${port}`;
   const headers = { Host: path, ...Object.fromEntries(proxy.headers) };
-  const request = http.request({ method: 'CONNECT', path, headers, createConnection: () => socket });
+  // Only the status of the proxy's answer is used, so an untidy header in it is no reason to fail.
+  const request = http.request({
+    method: 'CONNECT',
+    path,
+    headers,
+    insecureHTTPParser: true,
+    createConnection: () => socket,
+  });
   request.removeHeader('Connection');
   return new Promise((resolve, reject) => {
     request.once('connect', ({ statusCode = 0 }: IncomingMessage, _socket, early: Buffer) => {
