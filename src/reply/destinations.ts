@@ -4,7 +4,10 @@ import { InputFault } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
 import { percentDecode } from '../request/encoding.ts';
 import type { Target } from '../request/targets.ts';
+import { asFailure, type Failure } from '../support/failure.ts';
 import { KiB, MiB } from '../support/units.ts';
+import { asFileName, checkFileName, isNullDevice } from './file-names.ts';
+import { checkWritable } from './writable.ts';
 
 export interface Destination {
   readonly path: string;
@@ -37,48 +40,72 @@ export function planReplies(
   { tempFolder, isLog }: ReplySurroundings,
 ): ReplyPlan {
   const typed = inputs.get('output-file');
-  const read = (path: string): Map<Target, Destination> => {
-    const destinations = new Map<Target, Destination>();
-    const writers = new Map<string, Target>();
-    for (const target of targets.filter(({ address }) => address.scheme !== 'tcp')) {
-      const file = /[/\\]$/.test(path) ? join(inputs.path(path), nameInUrl(target)) : inputs.path(path);
-      const destination = destinationAt(file, isLog);
-      // Names that differ only in case are one file on Windows and macOS.
-      const other = writers.get(file.toLowerCase());
-      if (other && destination.kind !== 'nothing') {
-        throw new InputFault(
-          `Targets ${other.number} and ${target.number} would write the same file. End the path with / and let the URLs end in different names.`,
-        );
-      }
-      writers.set(file.toLowerCase(), target);
-      destinations.set(target, destination);
-    }
-    return destinations;
-  };
+  const destinations =
+    typed === undefined
+      ? undefined
+      : inputs.check('output-file', () => readDestinations(inputs, typed, targets, isLog));
+  if (destinations && !inputs.get('dry-run')) inputs.obstacle ??= obstacleAmong(destinations.values());
   return {
-    destinations:
-      (typed === undefined ? undefined : inputs.check('output-file', () => read(typed))) ?? new Map(),
+    destinations: destinations ?? new Map(),
     largest: inputs.get('max-response-size') ?? (typed === undefined ? 100 * MiB : Infinity),
     largestInMemory: Math.max(16 * KiB, Math.min(LARGEST_OUTPUT, (16 * MiB) / targets.length)),
     tempFolder,
   };
 }
 
-/** Never from a redirect or a header, where the server would choose it. */
+function readDestinations(
+  inputs: Inputs,
+  typed: string,
+  targets: readonly Target[],
+  isLog: ReplySurroundings['isLog'],
+): Map<Target, Destination> {
+  const path = inputs.path(typed);
+  const isFolder = /[/\\]$/.test(typed);
+  const jar = inputs.get('cookie-jar');
+  const jarPath = jar === undefined ? undefined : inputs.path(jar);
+  const destinations = new Map<Target, Destination>();
+  const writers = new Map<string, Target>();
+  for (const target of targets.filter(({ address }) => address.scheme !== 'tcp')) {
+    const file = isFolder ? join(path, nameInUrl(target)) : path;
+    checkFileName(inputs, 'output-file', file);
+    const destination = destinationAt(file, isLog);
+    destinations.set(target, destination);
+    if (destination.kind === 'nothing') continue;
+    if (file === jarPath) throw new InputFault('It is the same file as cookie-jar. Give each its own.');
+    // Names that differ only in case are one file on Windows and macOS.
+    const other = writers.get(file.toLowerCase());
+    if (other) {
+      throw new InputFault(
+        `Targets ${other.number} and ${target.number} would write the same file. End the path with / and let the URLs end in different names.`,
+      );
+    }
+    writers.set(file.toLowerCase(), target);
+  }
+  return destinations;
+}
+
+/** All are checked before the first request, so that no target is sent to if another one's reply cannot be kept. */
+function obstacleAmong(destinations: Iterable<Destination>): Failure | undefined {
+  try {
+    for (const { path, kind } of destinations) if (kind !== 'nothing') checkWritable(path, 'output-file');
+    return undefined;
+  } catch (error) {
+    return asFailure(error);
+  }
+}
+
+/** The name comes from the URL as it was typed. In a redirect or a header, the server would choose it. */
 function nameInUrl({ address, number }: Target): string {
   const name = percentDecode(address.path.replace(/\?.*/, '').split('/').at(-1) ?? '');
   if (/^\.*$/.test(name))
     throw new InputFault(
       `It names a folder, but the URL of target ${number} does not end in a file name. Name the file.`,
     );
-  return name.replace(/[\x00-\x1f/\\:*?"<>|]/g, '_');
+  return asFileName(name);
 }
 
 function destinationAt(path: string, isLog: ReplySurroundings['isLog']): Destination {
-  if (/^([a-z]:)?[/\\]dev[/\\]null$|^\\\\\.\\nul\\?$|\\nul$/i.test(path)) return { path, kind: 'nothing' };
-  // A write to one cannot be cut, and even looking at it takes its reader's connection.
-  if (/^\\\\[.?]\\pipe\\/i.test(path))
-    throw new InputFault("Windows' named pipes are not supported. Save to a file, and send that on.");
+  if (isNullDevice(path)) return { path, kind: 'nothing' };
   const stats = statIfThere(path);
   if (stats?.isDirectory())
     throw new InputFault('It is a folder. End it with / to save into it, or name a file.');
@@ -90,7 +117,7 @@ function destinationAt(path: string, isLog: ReplySurroundings['isLog']): Destina
   return { path, kind: !stats || stats.isFile() ? 'file' : 'device' };
 }
 
-/** What stands in the way is reported when the file is opened, which is still before anything is sent. */
+/** An error is left for `checkWritable` to report, as a failure of the kind `file`. */
 function statIfThere(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });

@@ -14,7 +14,8 @@ export function writeFailure(subject: string, error: unknown): Failure {
   return new Failure('file', { name: 'file-unwritable', subject, reason: fileProblem(error) });
 }
 
-function guarded<T>(subject: string, act: () => T): T {
+/** Runs `act`, and turns an error of the file system into a `Failure` that names `subject`. */
+export function guarded<T>(subject: string, act: () => T): T {
   try {
     return act();
   } catch (error) {
@@ -30,8 +31,8 @@ function tolerated(act: () => void): void {
   }
 }
 
-/** On Windows a virus scanner holds a new file for a moment. */
-function whenReleased(act: () => void): void {
+/** Tries `act` for up to a second, since on Windows a virus scanner holds a new file for a moment. */
+export function whenReleased(act: () => void): void {
   for (let triesLeft = 10; ; triesLeft--) {
     try {
       return act();
@@ -43,7 +44,7 @@ function whenReleased(act: () => void): void {
 }
 
 /** Where a link leads, even if nothing is there yet. */
-function behindLinks(path: string): string {
+export function behindLinks(path: string): string {
   if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
   return behindLinks(resolve(fs.realpathSync(dirname(path)), fs.readlinkSync(path)));
 }
@@ -59,13 +60,13 @@ export class TemporaryFile {
   #descriptor: number | undefined;
   #isCommitted = false;
 
-  /** Without `mode`, the file keeps that of the one it replaces. A link is followed, not replaced. */
+  /** Starts a file that `commit` moves to `destination`, or to where a link there leads. Without `mode`, it gets the mode of the file that it replaces. */
   static beside(destination: string, subject: string, mode?: number): TemporaryFile {
     return guarded(subject, () => {
       const old = fs.statSync(destination, { throwIfNoEntry: false });
       if (old?.isDirectory()) throw new Error('it is a folder; end the path with / to save into it');
       const file = new TemporaryFile(behindLinks(destination), subject, mode ?? old?.mode);
-      // The mode given to open() passes through the umask. Some file systems have no modes.
+      // The umask has cut the mode that was given to open(). Setting it again fails on a file system without modes.
       if (old && mode === undefined) tolerated(() => fs.chmodSync(file.path, old.mode & 0o777));
       return file;
     });
@@ -100,7 +101,7 @@ export class TemporaryFile {
     this.#isCommitted = true;
   }
 
-  /** Does nothing after `commit`. It never throws: the outputs are still to be written. */
+  /** Removes the file unless it was committed. It never throws, since the outputs are still to be written. */
   discard(): void {
     if (this.#isCommitted) return;
     tolerated(() => this.close());

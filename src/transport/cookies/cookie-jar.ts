@@ -2,7 +2,9 @@ import { InputFault } from '../../inputs/fault.ts';
 import type { Inputs } from '../../inputs/inputs.ts';
 import { readSmallFile } from '../../inputs/small-file.ts';
 import { decodeTextFile } from '../../inputs/text-file.ts';
+import { checkFileName, isNullDevice } from '../../reply/file-names.ts';
 import { TemporaryFile } from '../../reply/temporary-file.ts';
+import { checkWritable } from '../../reply/writable.ts';
 import { formatCookieFile, parseCookieFile } from './cookie-file.ts';
 import { Cookies } from './cookies.ts';
 
@@ -13,11 +15,16 @@ export interface Jar {
   save(): Promise<void>;
 }
 
+const SUBJECT = 'the cookie-jar';
+
 export function planJar(inputs: Inputs): Jar | undefined {
   const typed = inputs.get('cookie-jar') ?? '';
   if (/[/\\]$/.test(typed)) return inputs.fault('cookie-jar', 'It names a folder. Add the name of a file.');
   const path = inputs.path(typed);
+  // As with curl, the null device gives cookies that last for the step and are saved nowhere.
+  if (isNullDevice(path)) return { cookies: new Cookies([]), checkWritable() {}, async save() {} };
   const stored = inputs.check('cookie-jar', () => {
+    checkFileName(inputs, 'cookie-jar', path);
     try {
       return parseCookieFile(decodeTextFile(readSmallFile(path) ?? Buffer.alloc(0)));
     } catch (error) {
@@ -28,10 +35,14 @@ export function planJar(inputs: Inputs): Jar | undefined {
   });
   if (!stored) return undefined;
   const cookies = new Cookies(stored);
-  const newFile = (): TemporaryFile => TemporaryFile.beside(path, 'the cookie-jar', 0o600);
+  const newFile = (): TemporaryFile => TemporaryFile.beside(path, SUBJECT, 0o600);
   return {
     cookies,
-    checkWritable: () => newFile().discard(),
+    checkWritable() {
+      checkWritable(path, SUBJECT);
+      // Only a real file shows what an access list or a full disk allows.
+      newFile().discard();
+    },
     async save() {
       const text = formatCookieFile(await cookies.all());
       const file = newFile();
