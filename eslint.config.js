@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import { importRules } from './scripts/import-rules.js';
 
 export default defineConfig(
   { ignores: ['dist/'] },
@@ -12,7 +13,12 @@ export default defineConfig(
     files: ['src/**/*.ts'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    plugins: { imports: importRules },
+    rules: {
+      'imports/layers': 'error',
+      'imports/no-circles': 'error',
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
   },
   {
     // Below the two entries, everything takes values and returns values.

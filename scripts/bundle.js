@@ -1,11 +1,13 @@
 // Bundles the action and the command. Usage: npm run bundle [-- FOLDER]
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
 import { build } from 'rolldown';
 import { licencesOf } from './licences.js';
 
 const ENTRIES = { action: 'src/action.ts', cli: 'src/cli/main.ts' };
-const folder = process.argv[2] ?? 'dist';
+const ROOT = resolve(import.meta.dirname, '..');
+const LEFT_OUT = join(ROOT, 'scripts/left-out.js');
+const folder = resolve(process.argv[2] ?? join(ROOT, 'dist'));
 
 /** The modules that `id` loads at once, itself included. */
 function loadedWith(id, context, found = new Set()) {
@@ -19,24 +21,29 @@ let loadedByEntries;
 
 /** What both entries load at once goes into one file, since each further file costs a step time. */
 function isInBothEntries(id, context) {
-  loadedByEntries ??= Object.values(ENTRIES).map((entry) => loadedWith(resolve(entry), context));
+  loadedByEntries ??= Object.values(ENTRIES).map((entry) => loadedWith(join(ROOT, entry), context));
   return loadedByEntries.every((modules) => modules.has(id));
 }
 
 /** A chunk is named after the library that it holds, or else after its last source file and that file's folder. */
 function chunkName({ name, moduleIds, facadeModuleId }) {
   if (name === 'step' || name === 'rolldown-runtime') return `chunks/${name}.js`;
-  const path = (facadeModuleId ?? moduleIds.at(-1)).replaceAll('\\', '/');
+  const path = relative(ROOT, facadeModuleId ?? moduleIds.at(-1)).replaceAll('\\', '/');
   const [, library] = /.*node_modules\/@?((?<=@)[^/]+\/[^/]+|[^/]+)/.exec(path) ?? [];
-  return `chunks/${(library ?? /.*\/src\/(.*)\.ts$/.exec(path)[1]).replaceAll('/', '-')}.js`;
+  return `chunks/${(library ?? /^src\/(.*)\.ts$/.exec(path)[1]).replaceAll('/', '-')}.js`;
 }
 
+const isBuild = (names) =>
+  names.every((name) => /^(action|cli|chunks|licenses\.txt|package\.json)$/.test(name));
+if (existsSync(folder) && !isBuild(readdirSync(folder)))
+  throw new Error(`${folder} holds more than a build, so it is not replaced.`);
 rmSync(folder, { recursive: true, force: true });
 const { output } = await build({
+  cwd: ROOT,
   input: ENTRIES,
   platform: 'node',
   transform: { target: 'node20' },
-  resolve: { alias: { undici: resolve('scripts/left-out.js'), tunnel: resolve('scripts/left-out.js') } },
+  resolve: { alias: { undici: LEFT_OUT, tunnel: LEFT_OUT } },
   // Lets the bundler drop the parts of the toolkit that are never called.
   treeshake: {
     moduleSideEffects: [{ test: /node_modules[/\\]@actions[/\\]|^(node:)?\w+$/, sideEffects: false }],

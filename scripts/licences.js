@@ -1,22 +1,43 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative, resolve } from 'node:path';
+
+const ROOT = resolve(import.meta.dirname, '..');
+/** Their code is in the bundle although no file of theirs is: the bundler's helpers, and a part that tldts inlines. */
+const INLINED = ['rolldown', 'tldts-core'];
+/** What a package carries from elsewhere and leaves out of its own licence file. */
+const CARRIED = {
+  'json-p3': 'It includes iregexp-check, Copyright (c) 2024 James Prior, under the same licence.',
+  mime: 'Its table of types comes from mime-db, which is under the MIT licence too.',
+  tldts:
+    'It includes the Public Suffix List (https://publicsuffix.org/list/), which is under the Mozilla Public License 2.0 (https://mozilla.org/MPL/2.0/).',
+};
+
+const textOf = (...path) =>
+  readFileSync(join(...path), 'utf8')
+    .replaceAll('\r\n', '\n')
+    .trim();
+
+/** For a package that names its licence and ships no text of it. */
+function standardText({ name, license, author }) {
+  if (license !== 'MIT') throw new Error(`${name} ships no text of its licence, ${license}.`);
+  return `Copyright (c) ${author.name ?? author}\n\n${/Permission is hereby[^]*/.exec(textOf(ROOT, 'LICENSE'))[0]}`;
+}
 
 function noticeOf(folder) {
-  const { name, version, license, author } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const manifest = JSON.parse(textOf(folder, 'package.json'));
+  const { name, version, license } = manifest;
   const file = readdirSync(folder).find((candidate) => /^licen[cs]e/i.test(candidate));
-  const text = file
-    ? readFileSync(join(folder, file), 'utf8').replaceAll('\r\n', '\n').trim()
-    : `By ${author.name ?? author}. The package names its licence and ships no text of it.`;
-  return `${name}\n${version}, ${license}\n\n${text}\n`;
+  const text = file ? textOf(folder, file) : standardText(manifest);
+  return `${[`${name}\n${version}, ${license}`, text, CARRIED[name]].filter(Boolean).join('\n\n')}\n`;
 }
 
 /** The licences of the packages that these files belong to. */
 export function licencesOf(paths) {
   const folders = paths.flatMap(
-    (path) => /^.*node_modules[/\\](@[^/\\]+[/\\])?[^/\\]+/.exec(path)?.[0] ?? [],
+    (path) => /^.*node_modules[/\\](@[^/\\]+[/\\])?[^/\\]+/.exec(relative(ROOT, path))?.[0] ?? [],
   );
-  return [...new Set(folders)]
-    .map(noticeOf)
+  const all = new Set([...folders, ...INLINED.map((name) => join('node_modules', name))]);
+  return [...new Set([...all].map((folder) => noticeOf(join(ROOT, folder))))]
     .sort()
     .join(`\n${'-'.repeat(80)}\n\n`);
 }

@@ -1,4 +1,4 @@
-import { cpSync, readdirSync } from 'node:fs';
+import { cpSync, globSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { tempFolder } from '../support/cleanup.js';
@@ -56,6 +56,11 @@ describeWith(['git'], 'the command', () => {
     const prefix = tempFolder();
     await run(prefix, 'npm', 'install', '--global', '--prefix', prefix, await source());
     expect(readdirSync(join(prefix, 'lib/node_modules/hookline'))).not.toContain('node_modules');
+    // Everything but the action's entry: the command loads its chunks on demand, and the licences go with them.
+    const filesOf = (folder) => globSync('**/*.*', { cwd: folder }).sort();
+    expect(filesOf(join(prefix, 'lib/node_modules/hookline/dist'))).toEqual(
+      filesOf(DIST).filter((file) => !file.startsWith('action')),
+    );
     const hookline = join(prefix, 'bin/hookline');
     expect(await run(prefix, hookline, 'demo')).toContain('counted 1 deploy');
     expect(await run(prefix, hookline, (await serve()).url)).toBe('ok');

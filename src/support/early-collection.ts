@@ -10,14 +10,15 @@ async function loadCollector(): NonNullable<typeof collector> {
     import('node:v8'),
     import('node:vm'),
   ]);
+  // The first flag keeps the young generation at its first size. The second gives `gc` to contexts made from now on.
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--expose-gc');
   return runInNewContext('globalThis.gc ?? (() => {})') as () => void;
 }
 
 /**
- * Notes memory that was used once and dropped. Left alone, V8 lets about 100 MB of it pile up during a download or a
- * long gate. Collecting the young generation early keeps memory flat, and is faster than mapping new pages.
+ * Counts bytes that were used once and are now garbage, and collects them every few MiB. Left alone, V8 lets them pile
+ * up during a download or a long gate, which doubles the memory of the process.
  */
 export function dropped(bytes: number): void {
   pending += bytes;
