@@ -15,17 +15,20 @@ concurrency:
 jobs:
   test:
     runs-on: ubuntu-latest
+    # Debian, whose packages the tests are written against, with the oldest Node that the command supports.
+    # The tests bring Node 24 with them.
+    container:
+      image: node:20-bookworm
+      options: --init
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v7
         with:
           persist-credentials: false
 
-      # The oldest Node that the command supports. The tests bring Node 24 with them.
-      - uses: actions/setup-node@v7
+      - uses: mamba-org/setup-micromamba@v2
         with:
-          node-version: 20
-          cache: npm
+          init-shell: none
 
       - run: .ci/run
 
@@ -67,7 +70,7 @@ jobs:
       - name: Wait until it is live
         uses: ./
         with:
-          url: ${{ steps.receiver.outputs.url }}/deploys/${{ steps.deploy.outputs.id }}
+          url: ${{ steps.receiver.outputs.url }}/deploys/${{ fromJSON(steps.deploy.outputs.extracted).id }}
           wait: 30s
           expect: $.state == live
 
@@ -86,7 +89,7 @@ jobs:
         with:
           url: ${{ steps.receiver.outputs.url }}/echo
           body-file: ${{ steps.upload.outputs.output-file }}
-          expect: sha256 == ${{ steps.upload.outputs.digest }}
+          expect: sha256 == ${{ fromJSON(steps.upload.outputs.extracted).digest }}
 
       - id: refused
         name: Post with the wrong key, which has to fail
