@@ -87,7 +87,7 @@ function readDestinations(
 /** All are checked before the first request, so that no target is sent to if another one's reply cannot be kept. */
 function obstacleAmong(destinations: Iterable<Destination>): Failure | undefined {
   try {
-    for (const { path, kind } of destinations) if (kind !== 'nothing') checkWritable(path, 'output-file');
+    for (const { path, kind } of destinations) if (kind !== 'nothing') checkWritable(path, 'the output-file');
     return undefined;
   } catch (error) {
     return asFailure(error);
