@@ -171,7 +171,7 @@ describeRecipe(
   (text) => {
     test('installs from a git URL, deploys and waits, and does not print the hook', async () => {
       const repository = folderWith({ 'package.json': read('package.json') });
-      cpSync(join(DIST, 'cli'), join(repository, 'dist/cli'), { recursive: true });
+      cpSync(DIST, join(repository, 'dist'), { recursive: true });
       commitAs(repository, 'v1');
       const servers = await standIns({ [HOOK]: {}, 'GET app.example.com/version.json': sequence(OLD, NEW) });
       const script = parse(text)

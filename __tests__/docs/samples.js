@@ -4,6 +4,7 @@ import { relative, resolve } from 'node:path';
 import { makeCertificate } from '../support/certificates.js';
 import { tempFolder } from '../support/cleanup.js';
 import { folderWith } from './folders.js';
+import { SHA } from './job.js';
 import { EXPRESSION, mapValues } from './workflow.js';
 
 const certificate = makeCertificate();
@@ -12,6 +13,8 @@ const ORIGIN = 'https://127.0.0.1:8443';
 // For an expression that opens a line of these inputs. Anywhere else, 1 passes as text, number, duration and boolean.
 const OPENINGS = {
   url: ORIGIN,
+  'wait-url': ORIGIN,
+  'token-url': ORIGIN,
   proxy: ORIGIN,
   'trusted-origins': ORIGIN,
   'sign-secret': `whsec_${Buffer.alloc(32, 1).toString('base64')}`,
@@ -23,7 +26,7 @@ const OPENINGS = {
 };
 
 const RUNNER = {
-  GITHUB_SHA: '1',
+  GITHUB_SHA: SHA,
   GITHUB_REF_NAME: 'main',
   GITHUB_REPOSITORY: 'acme/shop',
   ACTIONS_ID_TOKEN_REQUEST_URL: `${ORIGIN}/token?api-version=2`,
@@ -36,8 +39,10 @@ const RUNNER = {
 function filled(value, opening = '1') {
   return String(value ?? '').replace(EXPRESSION, (_, source, index, text) => {
     if (/^\s*toJSON\(/i.test(source)) return '{}';
+    if (/\.sha\s*$/.test(source)) return SHA;
     const before = text.slice(0, index).split('\n').at(-1);
     if (/^(sha256|cert\.fingerprint) /.test(before)) return 'ab'.repeat(32);
+    if (before.endsWith('same-commit ')) return SHA;
     return before === '' ? opening : '1';
   });
 }
@@ -75,7 +80,7 @@ function filesOf(raw) {
 /** `variables` are the step's `env` with that of its job and workflow. */
 export function sampleOf(inputs, variables) {
   const raw = mapValues(inputs, (value, name) => filled(value, OPENINGS[name]));
-  const urls = (raw.url ?? '').split('\n');
+  const urls = [raw.url, raw['wait-url']].flatMap((lines = '') => lines.split('\n'));
   const opensUrl = (name) => urls.some((url) => url.startsWith(`\${${name}}`));
   const env = mapValues(variables, (value, name) => filled(value, opensUrl(name) ? ORIGIN : undefined));
   const cwd = tempFolder();
