@@ -54,7 +54,7 @@ jobs:
         run: node .github/receiver.js
 
       - id: deploy
-        name: Post a signed hook
+        name: Post a signed hook and wait until it is live
         uses: ./
         env:
           NOTE: "A \"quote\", a \\ and\na second line: \u00e9"
@@ -66,13 +66,9 @@ jobs:
           sign-secret: not-a-secret
           expect: $.note == ${NOTE}
           extract: 'id: $.id'
-
-      - name: Wait until it is live
-        uses: ./
-        with:
-          url: ${{ steps.receiver.outputs.url }}/deploys/${{ fromJSON(steps.deploy.outputs.extracted).id }}
+          wait-url: /deploys/{id}
           wait: 30s
-          expect: $.state == live
+          wait-until: $.state == live
 
       - id: upload
         name: Send a file and save its echo

@@ -4,7 +4,7 @@ import { folderWith } from '../docs/folders.js';
 import { onPosix } from '../support/platforms.js';
 import { preloading } from '../support/preload.js';
 import { runAction } from '../support/run.js';
-import { inTurn, serve } from '../support/servers.js';
+import { inTurn, serve, serveSocket } from '../support/servers.js';
 
 /** Posts to each path in turn. */
 async function posted(paths, inputs, options) {
@@ -77,4 +77,11 @@ test('the null device as the jar keeps cookies across attempts', async () => {
   const { url, requests } = await serve(inTurn({ status: 503, headers: { 'Set-Cookie': 'a=1' } }, {}));
   expect((await runAction({ url, 'cookie-jar': '/dev/null', 'retry-delay': '1ms' })).code).toBe(0);
   expect(requests.map(({ headers }) => headers.cookie)).toEqual([undefined, 'a=1']);
+});
+
+test("a service among the targets has no reply to save, and so needs no file's name", async () => {
+  const redis = await serveSocket((socket) => socket.once('data', () => socket.end('+PONG\r\n')));
+  const url = `${(await serve()).url}/page\nredis://127.0.0.1:${redis.port}`;
+  const { errors, cwd } = await runAction({ url, 'output-file': 'out/' });
+  expect([errors, readdirSync(join(cwd, 'out'))]).toEqual([[], ['page']]);
 });

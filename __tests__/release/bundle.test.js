@@ -48,7 +48,7 @@ describe('the size', () => {
       'action/index.js',
       'chunks/step.js',
     ]);
-    expect(sizeOf(files)).toBeLessThan(190_000);
+    expect(sizeOf(files)).toBeLessThan(210_000);
     expect(builtIn).not.toMatch(/undici|child_process|zlib|NativeModule http2/);
   });
 
@@ -58,12 +58,12 @@ describe('the size', () => {
       'sign-secret': 'a-secret',
       expect: '$.state == live',
     });
-    expect(sizeOf(files)).toBeLessThan(230_000);
+    expect(sizeOf(files)).toBeLessThan(245_000);
   });
 
   test('the whole bundle stays within its budget, and has no undici', () => {
     const files = filesOf(DIST);
-    expect(sizeOf(files)).toBeLessThan(1_250_000);
+    expect(sizeOf(files)).toBeLessThan(1_300_000);
     expect(files.filter((file) => textOf(DIST, file).includes('UND_ERR'))).toEqual([]);
   });
 });

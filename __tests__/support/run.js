@@ -45,13 +45,10 @@ export function runProgram(program, args, { env, cwd, stdin, started, limit = 55
 }
 
 /**
- * Starts the bundled action as the runner does. `secrets` are the values the runner would know as secrets,
- * and `wrapper` is a command line that Node's is appended to. Use bash in it: sh drops variables with a hyphen.
+ * What the runner makes ready for a step: a workspace, the variables, and `read`, which adds the log, the outputs and
+ * the summary to the result of the program. `pathFor` writes a path as that program's system does.
  */
-export async function runAction(
-  inputs,
-  { node = NODE_24, wrapper = [], secrets, env, cwd, ...options } = {},
-) {
+export function prepareStep(inputs, pathFor = (path) => path) {
   const job = tempFolder();
   const [outputFile, summaryFile, temp, workspace] = ['output', 'summary', 'temp', 'work'].map((name) =>
     join(job, name),
@@ -62,27 +59,38 @@ export async function runAction(
     `INPUT_${name.toUpperCase()}`,
     String(value),
   ]);
-  const [program, ...args] = [...wrapper, node, ACTION];
-  const result = await runProgram(program, args, {
-    ...options,
-    cwd: cwd ?? workspace,
+  return {
+    workspace,
     env: {
       GITHUB_ACTIONS: 'true',
-      GITHUB_OUTPUT: outputFile,
-      GITHUB_STEP_SUMMARY: summaryFile,
-      RUNNER_TEMP: temp,
+      GITHUB_OUTPUT: pathFor(outputFile),
+      GITHUB_STEP_SUMMARY: pathFor(summaryFile),
+      RUNNER_TEMP: pathFor(temp),
       ...Object.fromEntries(variables),
-      ...env,
     },
-  });
-  return {
-    ...result,
-    ...readLog(`${result.stdout}\n${result.stderr}`, secrets),
-    outputs: readOutputs(readFileSync(outputFile, 'utf8')),
-    summary: readFileSync(summaryFile, 'utf8'),
-    temp,
-    cwd: cwd ?? workspace,
+    read: (result, secrets) => ({
+      ...result,
+      ...readLog(`${result.stdout}\n${result.stderr}`, secrets),
+      outputs: readOutputs(readFileSync(outputFile, 'utf8')),
+      summary: readFileSync(summaryFile, 'utf8'),
+      temp,
+    }),
   };
+}
+
+/**
+ * Starts the bundled action as the runner does. `secrets` are the values the runner would know as secrets,
+ * and `wrapper` is a command line that Node's is appended to. Use bash in it: sh drops variables with a hyphen.
+ */
+export async function runAction(
+  inputs,
+  { node = NODE_24, wrapper = [], secrets, env, cwd, ...options } = {},
+) {
+  const step = prepareStep(inputs);
+  cwd ??= step.workspace;
+  const [program, ...args] = [...wrapper, node, ACTION];
+  const result = await runProgram(program, args, { ...options, cwd, env: { ...step.env, ...env } });
+  return { ...step.read(result, secrets), cwd };
 }
 
 export function runCli(args, { node = NODE_24, cwd = tempFolder(), ...options } = {}) {

@@ -5,8 +5,7 @@ import { closeSync, mkdirSync, openSync, readFileSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import { atEnd, tempFolder } from './cleanup.js';
 import { findProgram, WINDOWS_NODE } from './programs.js';
-import { ACTION, CLI } from './run.js';
-import { readLog, readOutputs } from './runner.js';
+import { ACTION, CLI, prepareStep } from './run.js';
 
 /** Wine shows the root of the file system as the drive Z. */
 export const windowsPath = (path) => `Z:${path.replaceAll('/', '\\')}`;
@@ -56,28 +55,8 @@ export async function startWindows() {
   }
 
   async function action(inputs, { env, ...options } = {}) {
-    const job = tempFolder();
-    const [outputFile, summaryFile] = [join(job, 'output'), join(job, 'summary')];
-    for (const file of [outputFile, summaryFile]) writeFileSync(file, '');
-    const result = await node([windowsPath(ACTION)], {
-      ...options,
-      env: {
-        GITHUB_ACTIONS: 'true',
-        GITHUB_OUTPUT: windowsPath(outputFile),
-        GITHUB_STEP_SUMMARY: windowsPath(summaryFile),
-        RUNNER_TEMP: windowsPath(job),
-        ...Object.fromEntries(
-          Object.entries(inputs).map(([name, value]) => [`INPUT_${name.toUpperCase()}`, value]),
-        ),
-        ...env,
-      },
-    });
-    return {
-      ...result,
-      ...readLog(`${result.stdout}\n${result.stderr}`),
-      outputs: readOutputs(readFileSync(outputFile, 'utf8')),
-      summary: readFileSync(summaryFile, 'utf8'),
-    };
+    const step = prepareStep(inputs, windowsPath);
+    return step.read(await node([windowsPath(ACTION)], { ...options, env: { ...step.env, ...env } }));
   }
 
   return { node, action, cli: (args, options) => node([windowsPath(CLI), ...args], options) };

@@ -2,6 +2,7 @@ import { statSync, type Stats } from 'node:fs';
 import { join } from 'node:path';
 import { InputFault } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
+import { isHttp } from '../request/address.ts';
 import { percentDecode } from '../request/encoding.ts';
 import type { Target } from '../request/targets.ts';
 import { asFailure, type Failure } from '../support/failure.ts';
@@ -65,7 +66,7 @@ function readDestinations(
   const jarPath = jar === undefined ? undefined : inputs.path(jar);
   const destinations = new Map<Target, Destination>();
   const writers = new Map<string, Target>();
-  for (const target of targets.filter(({ address }) => address.scheme !== 'tcp')) {
+  for (const target of targets.filter(({ address }) => isHttp(address))) {
     const file = isFolder ? join(path, nameInUrl(target)) : path;
     checkFileName(inputs, 'output-file', file);
     const destination = destinationAt(file, isLog);
