@@ -286,3 +286,9 @@ test('the command does it all, and prints the last body', async () => {
   ]);
   expect(await runCli([`${url}/hook`, ...flags])).toMatchObject({ code: 0, stdout: '{"status":"live"}' });
 });
+
+test('the summary is a timeline, in which a server writes no markup', async () => {
+  const probes = [built(1), { body: { builtAt: 1, commit: '<img src=x>' } }, built(2)];
+  const { summary } = await follow({ ...BY_CHANGE, summary: 'always' }, [{}], probes);
+  expect(summary).toMatch(/Baseline[^]*Trigger[^]*⏳.*Probe&nbsp;1.*&lt;img src=x&gt;[^]*✅.*Probe&nbsp;2/);
+});

@@ -33,6 +33,14 @@ describe('wait-hold', () => {
     expect((await gate({ 'wait-hold': '30s', 'wait-tolerance': 1 }, flaky)).requests).toHaveLength(4);
   });
 
+  test('draws its latency in the summary, with the failed probes marked', async () => {
+    const { summary } = await gate(
+      { 'wait-hold': '1s', 'wait-tolerance': 1, summary: 'always' },
+      inTurn({}, DOWN, {}),
+    );
+    expect(summary).toMatch(/1 failed, median \d+ms, 95th percentile \d+ms[^]*█[^]*failed +x\n/);
+  });
+
   test('takes a share of all its probes, not of those so far', async () => {
     const hold = { 'wait-hold': '3s', 'wait-tolerance': '25%' };
     expect((await gate(hold, inTurn({}, DOWN, {}))).code).toBe(0);

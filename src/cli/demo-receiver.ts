@@ -12,6 +12,9 @@ export interface Receiver {
   readonly close: () => void;
 }
 
+/** The same commit is deployed again, so only the build's number tells the two releases apart. */
+export const COMMIT = '9fceb02';
+
 type Answer = readonly [status: number, body: object];
 
 /** A platform in small: busy at first, then it verifies the hook and rolls out a release through a short outage. */
@@ -25,17 +28,17 @@ export async function startReceiver(signing: RawInputs, surroundings: Surroundin
     const problem = verify ? await verify({ headers, chunks: request, now: Date.now() }) : 'no key';
     if (problem) return [401, { error: problem }];
     [deploys, deployedAt] = [deploys + 1, now()];
-    return [202, { deploy: { id: `d-${deploys}` } }];
+    return [202, { queued: true }];
   }
 
-  function health(): Answer {
+  function version(): Answer {
     const age = now() - deployedAt;
-    if (age < 600) return [200, { state: 'live', version: '1.0' }];
-    return age < 1200 ? [502, { error: 'restarting' }] : [200, { state: 'live', version: '1.1' }];
+    if (age < 600) return [200, { commit: COMMIT, build: 41 }];
+    return age < 1200 ? [502, { error: 'restarting' }] : [200, { commit: COMMIT, build: 41 + deploys }];
   }
 
   const server = createServer((request, response) => {
-    void Promise.resolve(request.method === 'POST' ? hook(request) : health()).then(([status, body]) => {
+    void Promise.resolve(request.method === 'POST' ? hook(request) : version()).then(([status, body]) => {
       response.writeHead(status, {
         'Content-Type': 'application/json',
         ...(status === 503 && { 'Retry-After': '1' }),

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { RawInputs } from '../inputs/inputs.ts';
-import { runStep, type StepResult } from '../step/run-step.ts';
+import { runStep } from '../step/run-step.ts';
 import { count } from '../support/units.ts';
-import { startReceiver } from './demo-receiver.ts';
+import { COMMIT, startReceiver } from './demo-receiver.ts';
 import { exitCodeFor } from './exit-codes.ts';
 import { terminalHost } from './request.ts';
 
@@ -17,41 +17,36 @@ export async function demoCommand(): Promise<number> {
   const signing = { sign: 'github', 'sign-secret': randomUUID() };
   const receiver = await startReceiver(signing, host);
 
-  function step(title: string, inputs: RawInputs): Promise<StepResult> {
-    const shown = Object.entries({
-      ...inputs,
-      ...(inputs.sign && { 'sign-secret': '${{ secrets.HOOK_SECRET }}' }),
-    });
-    const lines = shown.map(([name, value]) => `      ${name}: ${/: /.test(value) ? `'${value}'` : value}`);
-    print([`\n${title}\n`, '  - uses: OWNER/hookline@v1', '    with:', ...lines, ''].join('\n'));
-    return runStep(inputs, host);
-  }
-
-  print(`A receiver runs on ${receiver.origin}. Nothing leaves this machine.`);
-  let result = await step(
-    '1. Fire a signed deploy hook. The receiver is busy at first, and says that a retry is safe.',
-    {
-      url: `${receiver.origin}/hooks/deploy`,
-      body: '{"version": "1.1"}',
-      ...signing,
-      extract: 'id: $.deploy.id',
-    },
+  const inputs: RawInputs = {
+    url: `${receiver.origin}/hooks/deploy`,
+    method: 'POST',
+    ...signing,
+    'wait-url': '/version.json',
+    wait: '30s',
+    'wait-interval': '200ms',
+    'wait-until': `$.commit same-commit ${COMMIT}\n$.build changes`,
+    'wait-extract': 'build: $.build',
+  };
+  print(`A deploy service runs on ${receiver.origin}. Nothing leaves this machine.`);
+  print(
+    'It is busy at first, and the release that it replaces has the same commit. This step follows the deploy:\n',
   );
-  if (!result.errorKind) {
-    print(
-      `  Outputs: ${['status-code', 'attempts', 'id'].map((name) => `${name}=${result.outputs.get(name)}`).join(' ')}`,
-    );
-    result = await step('2. Wait for the new version. A 200 from the old one does not count.', {
-      url: `${receiver.origin}/health`,
-      wait: '30s',
-      'wait-interval': '200ms',
-      expect: '$.version == 1.1',
-    });
-  }
+  print(`${asStep({ ...inputs, 'sign-secret': '${{ secrets.HOOK_SECRET }}' })}\n`);
+  const { errorKind, outputs } = await runStep(inputs, host);
   receiver.close();
-  if (!result.errorKind)
+  if (!errorKind) {
+    print(`  Outputs: ${['delivered', 'build'].map((name) => `${name}=${outputs.get(name)}`).join(' ')}`);
     print(
-      `\nVersion 1.1 is live. The receiver verified the signature and counted ${count(receiver.deploys(), 'deploy')}.`,
+      `\nThe new build is live. The service verified the signature and counted ${count(receiver.deploys(), 'deploy')}.`,
     );
-  return exitCodeFor(result.errorKind);
+  }
+  return exitCodeFor(errorKind);
+}
+
+function asStep(inputs: RawInputs): string {
+  const lines = Object.entries(inputs).map(([name, value]) => {
+    if (value.includes('\n')) return `      ${name}: |${`\n${value}`.replaceAll('\n', '\n        ')}`;
+    return `      ${name}: ${value.includes(': ') ? `'${value}'` : value}`;
+  });
+  return ['  - uses: OWNER/hookline@v1', '    with:', ...lines].join('\n');
 }
