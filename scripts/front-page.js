@@ -2,15 +2,14 @@
 // a picture of its job summary to docs/summary.png. Usage: node scripts/front-page.js (needs Chromium and openssl)
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
-import { connect } from 'node:net';
 import { join, resolve } from 'node:path';
 import { parse } from 'yaml';
 import { makeCertificate } from '../__tests__/support/certificates.js';
 import { cleanUp, tempFolder } from '../__tests__/support/cleanup.js';
 import { findProgram } from '../__tests__/support/programs.js';
 import { runAction } from '../__tests__/support/run.js';
-import { listen, serve } from '../__tests__/support/servers.js';
+import { serve } from '../__tests__/support/servers.js';
+import { serveProxy } from '../__tests__/transport/proxy-server.js';
 
 const HOOK = 'https://hooks.example.com/deploy/k3Xw9QpZr72m';
 const SHA = '9fceb02d0ae598e95dc970b74767f19372d61af8';
@@ -33,12 +32,7 @@ const site = await serve(
   { tls },
 );
 // The example's own host names reach the stand-in through this proxy.
-const proxy = await listen(
-  createServer().on('connect', (_, client) => {
-    client.write('HTTP/1.1 200 OK\r\n\r\n');
-    client.pipe(connect(site.port, '127.0.0.1').on('error', () => {})).pipe(client);
-  }),
-);
+const proxy = await serveProxy({ 'hooks.example.com:443': site, 'app.example.com:443': site });
 
 const readme = readFileSync('README.md', 'utf8');
 const example = /```yaml\n([^]*?)```/.exec(readme)[1];
@@ -54,7 +48,7 @@ writeFileSync(
 const folder = tempFolder();
 writeFileSync(
   join(folder, 'summary.html'),
-  `<meta charset="utf-8"><style>${STYLE}</style>${summary.split('<h4>')[0]}`,
+  `<!doctype html><meta charset="utf-8"><style>${STYLE}</style>${summary.split('<h4>')[0]}`,
 );
 const flags = [
   ...'headless disable-gpu disable-quic no-first-run hide-scrollbars disable-sync'.split(' '),

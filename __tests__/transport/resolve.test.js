@@ -1,13 +1,14 @@
 import { isIP } from 'node:net';
 import fc from 'fast-check';
 import { parseUrl } from '../../src/request/address.ts';
-import { overrideFor, planResolve } from '../../src/transport/resolve.ts';
+import { overrideFor, planResolve, warnOfIdleResolve } from '../../src/transport/resolve.ts';
 import { inputsOf } from '../support/inputs.js';
 import { holds, textOf } from '../support/property.js';
 
 function plan(resolve, url = 'https://app.test') {
   const [inputs, { address }] = [inputsOf({ resolve }), parseUrl(url, 'The URL')];
-  const overrides = planResolve(inputs, [address]);
+  const overrides = planResolve(inputs);
+  warnOfIdleResolve(inputs, overrides, [address]);
   return {
     overrides,
     found: overrideFor(overrides, address),

@@ -125,7 +125,10 @@ function isSafe(last: Observation): boolean {
 
 export function isTransient(last: Observation, hasIdempotencyKey: boolean): boolean {
   if (last.isMalformed) return false;
-  if (isSafe({ ...last, wasAnswered: false }) || last.kind === 'timeout' || last.kind === 'network')
+  if (
+    isSafe({ ...last, wasAnswered: false }) ||
+    ['timeout', 'network', 'not-ready'].includes(last.kind ?? '')
+  )
     return true;
   const status = judgedStatus(last);
   return TRANSIENT_STATUSES.includes(status) || (status === 409 && hasIdempotencyKey);

@@ -75,11 +75,12 @@ export class Wording {
     if (!failure && !isBodyWhole) return 'is down';
     if (!failure)
       return requests[0]?.hop.address.scheme === 'tcp' ? 'accepted the connection' : 'says that it is ready';
-    // That an error page has nothing to extract is no news.
-    const isTold = ({ input }: CheckResult): boolean =>
+    // That an error page or a firewall's page lacks what the checks look for is no news.
+    const isOtherPage = failure.kind === 'status' || failure.kind === 'blocked';
+    const isTold = ({ input, found }: CheckResult): boolean =>
       failure.kind === 'aborted'
         ? input === 'abort-if'
-        : !['status', 'blocked'].includes(failure.kind) || input !== 'extract';
+        : !isOtherPage || (input !== 'extract' && found !== undefined);
     const failed = findings.results.filter((result) => !result.passed && isTold(result));
     const checks = failed.slice(0, MOST_CHECKS_IN_A_LINE).map((result) => this.#check(result));
     if (failed.length > checks.length) checks.push(`${failed.length - checks.length} more checks failed`);

@@ -10,6 +10,7 @@ import type { Network } from '../transport/network.ts';
 import { planGate } from './plan-pacing.ts';
 import { planVerdict } from './plan-verdict.ts';
 import { withProbeOptions } from './probe-options.ts';
+import { checkServiceUrls } from './service-targets.ts';
 import { readWaitUrls, type WaitUrl } from './wait-url.ts';
 
 /** What follows the trigger. The probe's targets are known only when the trigger has been answered. */
@@ -120,12 +121,14 @@ function checkProbe(
       'wait-url',
       'It needs wait-until, which says when the deploy is live, as in "$.status == live". The old release answers 200 too.',
     );
-  const needsHttp = inputs.has('wait-until') || inputs.has('wait-extract');
-  if (needsHttp && criteria?.needsReply && !addresses.every(isHttp))
-    inputs.fault(
-      'wait-url',
-      'A port or a service has no reply to check; only time.* works for it. Give it a step of its own.',
-    );
+  // `abort-if` may be meant for the trigger alone, and never holds where there is no reply.
+  const isChecked = inputs.has('wait-until') || inputs.has('wait-extract');
+  checkServiceUrls(
+    inputs,
+    'wait-url',
+    urls.map(({ sample }) => sample),
+    isChecked ? verdict : { ...verdict, criteria: undefined },
+  );
   if (criteria?.hasChanges && urls.some(({ fixed }) => !fixed))
     inputs.fault(
       'wait-until',

@@ -8,6 +8,7 @@ import { planRedirects } from '../request/redirects.ts';
 import { planTargets, type Target } from '../request/targets.ts';
 import { SECOND } from '../support/units.ts';
 import { planNetwork, type Network } from '../transport/network.ts';
+import { warnOfIdleResolve } from '../transport/resolve.ts';
 import type { FollowPlan } from './plan-follow.ts';
 import { planPacing } from './plan-pacing.ts';
 import { planRequest } from './plan-request.ts';
@@ -51,6 +52,9 @@ export async function planStep(inputs: Inputs, surroundings: ReplySurroundings):
   const follow = inputs.has('wait-url')
     ? await (await import('./plan-follow.ts')).planFollow(inputs, call, network)
     : undefined;
+  const probed = follow?.urls.map(({ sample }) => sample.address) ?? [];
+  // With token-url, a line may be meant for the token service.
+  if (!inputs.has('token-url')) warnOfIdleResolve(inputs, network.overrides, [...addresses, ...probed]);
   const extractNames = [call, follow?.probe].flatMap((each) => each?.verdict.criteria?.extractNames ?? []);
   const [delay = 0, totalTimeout = Infinity] = [inputs.get('delay'), inputs.get('total-timeout')];
   if (delay >= totalTimeout)

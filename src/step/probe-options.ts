@@ -34,7 +34,6 @@ export function withProbeOptions<Probe extends Pick<Call, 'method' | 'verdict'>>
   }
   if (isPerAddress) {
     refuse('each-address', 'which looks the name up itself');
-    inputs.excludes('each-address', ['unix-socket'], 'A socket has no addresses. Remove one of them.');
     if (judging.includes('output-file'))
       inputs.excludes('each-address', ['output-file'], 'Every address would write the same file.');
   }

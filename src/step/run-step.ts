@@ -68,7 +68,9 @@ export async function runStep(raw: RawInputs, host: Host): Promise<StepResult> {
   const report = { ...ending, elapsed: now() - started, extractNames: plan?.extractNames ?? [] };
   const when = inputs.get('summary') ?? 'failure';
   const isDue = host.takesSummary && (when === 'always' || (when === 'failure' && report.error));
-  const summary = isDue ? (await import('../report/summary/summary.ts')).summaryOf(report, reporter) : undefined;
+  const summary = isDue
+    ? (await import('../report/summary/summary.ts')).summaryOf(report, reporter)
+    : undefined;
   const outputs = outputsOf(report);
   const { main, probes } = report.course ?? {};
   for (const { last } of [...(main?.results ?? []), ...(probes?.results ?? [])]) last?.reply?.body.discard();

@@ -22,11 +22,9 @@ export function checkServiceTargets(inputs: Inputs, targets: readonly Target[], 
   const addresses = targets.map(({ address }) => address);
   const [first] = addresses;
   if (!first || addresses.some(isHttp)) return;
-  // The certificates serve the probes of wait-url too.
-  const certificates: InputName[] = inputs.has('wait-url') ? [] : ['ca-cert', 'client-cert'];
   const purpose =
     first.scheme === 'tcp' ? 'checks that the port accepts' : 'asks whether the service is ready';
-  for (const name of [...HTTP_INPUTS, 'headers' as const, ...certificates]) {
+  for (const name of [...HTTP_INPUTS, 'headers', 'ca-cert', 'client-cert'] as const) {
     if (!inputs.has(name) || addresses.some((address) => isOfUse(name, address))) continue;
     const advice =
       first.scheme === 'tcp'

@@ -43,7 +43,7 @@ export async function planNetwork(inputs: Inputs, addresses: readonly Address[])
   return {
     connectTimeout: inputs.get('connect-timeout') ?? 10 * SECOND,
     httpVersion: inputs.get('http-version') ?? '1.1',
-    overrides: planResolve(inputs, addresses),
+    overrides: planResolve(inputs),
     trust: new Trust({
       ...certificates,
       insecure,

@@ -8,7 +8,7 @@ import type { Address } from '../request/address.ts';
 /** Addresses by `host:port`, where either may be `*`. */
 export type Overrides = ReadonlyMap<string, readonly string[]>;
 
-export function planResolve(inputs: Inputs, targets: readonly Address[]): Overrides {
+export function planResolve(inputs: Inputs): Overrides {
   const read = (): [string, string[]][] =>
     parseEach(contentLines(inputs.get('resolve') ?? ''), ({ text, number }) => {
       const [, name = '', port, list = ''] =
@@ -22,15 +22,17 @@ export function planResolve(inputs: Inputs, targets: readonly Address[]): Overri
       }
       return [`${name === '*' ? name : hostname}:${Number(port) || port}`, addresses];
     });
-  const overrides = new Map(inputs.check('resolve', read));
-  // After a slip in the name or the port, the step would check whatever DNS points to, and go green.
+  return new Map(inputs.check('resolve', read));
+}
+
+/** After a slip in the name or the port, the step would check whatever DNS points to, and go green. */
+export function warnOfIdleResolve(inputs: Inputs, overrides: Overrides, targets: readonly Address[]): void {
   if (overrides.size > 0 && targets.length > 0 && !targets.some((target) => overrideFor(overrides, target))) {
     inputs.warn(
       'resolve',
       'No line has the host and port of url, so it applies only to a redirect or a proxy. The port of https is 443, and of http 80.',
     );
   }
-  return overrides;
 }
 
 export function overrideFor(

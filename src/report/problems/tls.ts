@@ -30,7 +30,7 @@ export function explainTls({ fault, hasCa, hasIdentity, minVersion }: Problems['
     ],
     'not-tls': [
       'the port does not speak TLS; it is probably plain HTTP',
-      "Use http://, or the server's TLS port. For a service, use redis:// or grpc://.",
+      "Use http://, or the server's TLS port.",
     ],
     'old-version': [
       `the server does not offer TLS ${minVersion} or later`,

@@ -5,6 +5,7 @@ import type { Reporter } from '../wording.ts';
 import { bar, BAR_WIDTH, code, mark, row, table } from './html.ts';
 
 const MOST_CHECKS = 100;
+const PROBE_INPUTS = { expect: 'wait-until', 'abort-if': 'abort-if', extract: 'wait-extract' };
 
 const PHASE_NAMES: Readonly<Record<Phase, string>> = {
   dns: 'DNS',
@@ -28,7 +29,11 @@ export function timingChart(timing: Timing, isWhole: boolean): string {
   return `<pre>${[...lines, `${'Total'.padEnd(11 + BAR_WIDTH)} ${formatDuration(total).padStart(6)}`].join('\n')}</pre>`;
 }
 
-export function checkTable(results: readonly CheckResult[], { log, wording }: Reporter): string {
+export function checkTable(
+  results: readonly CheckResult[],
+  { log, wording }: Reporter,
+  isProbe: boolean,
+): string {
   const shown =
     results.length > MOST_CHECKS ? results.toSorted((a, b) => Number(a.passed) - Number(b.passed)) : results;
   const rows = shown.slice(0, MOST_CHECKS).map((result) => {
@@ -37,7 +42,7 @@ export function checkTable(results: readonly CheckResult[], { log, wording }: Re
       result.passed && (result.input === 'extract' || (result.found ?? result.note) === undefined);
     return row([
       mark(result.passed),
-      result.input,
+      isProbe ? PROBE_INPUTS[result.input] : result.input,
       code(log.clean(log.redactor.redact(result.source, 100))),
       isSilent ? '' : code(log.clean(wording.found(result), 100)),
     ]);

@@ -11,7 +11,7 @@ import { timelineTable } from './timeline-table.ts';
 
 export function summaryOf({ error, elapsed, course }: Report, reporter: Reporter): string {
   const { log, wording } = reporter;
-  const { results = [], headline } = course ? latest(course) : {};
+  const { call, results = [], headline } = course ? latest(course) : {};
   const { last, hold, target } = headline ?? {};
   const verdict = error ? `failed (${error.kind})` : course ? 'passed' : 'sent nothing (dry run)';
   const isSeveral = results.length > 1;
@@ -26,7 +26,7 @@ export function summaryOf({ error, elapsed, course }: Report, reporter: Reporter
     ...(hasTimeline && !isSeveral ? [] : targetTables(results, reporter)),
     hold && hold.probes > 0 && `<h4>Latency in the hold${ofTarget}</h4>\n${latencyChart(hold)}`,
     last && `<h4>Last attempt${ofTarget}</h4>`,
-    last && checkTable(last.findings.results, reporter),
+    last && checkTable(last.findings.results, reporter, call?.role === 'probe'),
     last && timingChart(last.timing, last.isBodyWhole),
     excerpt &&
       `<details><summary>Reply</summary>\n<pre>${escape(log.redactor.redact(excerpt, LONGEST_EXCERPT))}</pre>\n</details>`,

@@ -21,7 +21,7 @@ export function timelineTable(
   const rows = moments.map(({ at, phase, target, state, text }, index) => {
     const place = hasSeveralTargets && phase.startsWith('Probe') ? ` of target ${target.number}` : '';
     const address = target.ip ? ` at ${code(log.redactor.redact(target.ip))}` : '';
-    const span = `<code>${bar(at, moments[index + 1]?.at ?? at, elapsed, BAR_WIDTH)}</code>`;
+    const span = `<code>${bar(at, state === 'failed' ? at : (moments[index + 1]?.at ?? at), elapsed, BAR_WIDTH)}</code>`;
     return row([
       MARKS[state],
       formatDuration(at),
