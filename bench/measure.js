@@ -20,7 +20,7 @@ export function action(inputs, env = {}) {
 }
 
 /** Milliseconds for the whole process. A run that fails stops the benchmark: it would look fast. */
-function run({ args: [program, ...args], env, before }) {
+export function run({ args: [program, ...args], env, before }) {
   writeFileSync(outputFile, '');
   before?.();
   const start = performance.now();

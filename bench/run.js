@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- start transfer targets growth]. It needs curl, openssl and GNU time, and 2 GiB of disk.
+// Usage: npm run bench [-- start transfer resume targets growth]. It needs curl, openssl and GNU time, and 2 GiB of disk.
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { makeAuthority, makeCertificate } from '../__tests__/support/certificates.js';
 import { cleanUp } from '../__tests__/support/cleanup.js';
 import { NODE_24 } from '../__tests__/support/run.js';
-import { action, compare, folder } from './measure.js';
+import { action, compare, folder, run } from './measure.js';
 
 const authority = makeAuthority();
 const { certFile, keyFile } = makeCertificate({ issuer: authority });
@@ -91,21 +91,31 @@ function transfer() {
 }
 
 function targets() {
-  const urls = times(1000, (index) => `${HTTPS}/after-ms/50/${index}`);
-  const parallel = [
-    '--parallel',
-    '--parallel-immediate',
-    '--parallel-max',
-    '64',
-    '--no-sessionid',
-    '-H',
-    'Connection: close',
-  ];
-  const [ours, theirs] = compare(
-    [action({ url: urls.join('\n'), concurrency: 64 }, trusting), curl(...parallel, ...urls)],
-    7,
+  const urls = times(1000, (index) => `${HTTPS}/after-ms/20/${index}`);
+  const [ours, reconnecting, theirs] = compare(
+    [
+      action({ url: urls.join('\n') }, trusting),
+      action({ url: urls.join('\n'), 'reuse-connections': false }, trusting),
+      curl('--parallel', '--parallel-max', '16', ...urls),
+    ],
+    9,
   );
-  printRatio('1,000 HTTPS targets, 50 ms each, 64 at once', ours, 'curl', theirs);
+  printRatio('1,000 HTTPS pages of one site, 20 ms each, 16 at once', ours, 'curl', theirs);
+  printRatio('The same with `reuse-connections: false`', reconnecting, 'curl', theirs);
+}
+
+/** In bytes and not in time: those that the server sent, over those of the file. */
+async function resume() {
+  const mebibytes = 256;
+  run(action({ url: `${HTTP}/cut-once/${mebibytes}`, 'output-file': 'saved', 'retry-delay': 0 }));
+  rmSync(join(folder, 'saved'));
+  const sent = Number(await (await fetch(`${HTTP}/bytes-sent`)).text()) / 2 ** 20;
+  print(
+    '256 MiB down, cut at nine tenths',
+    `${sent.toFixed(1)} MiB`,
+    `the file: ${mebibytes} MiB`,
+    `${(sent / mebibytes).toFixed(2)}×`,
+  );
 }
 
 function growth() {
@@ -127,6 +137,7 @@ function growth() {
         expect: '$.state == live',
       }),
     ],
+    ['seconds of hold', 2, (count) => ({ wait: '1m', 'wait-interval': 0, 'wait-hold': `${count}s` })],
     ['checks', 500, (count) => ({ expect: lines(count, (index) => `$.state != v${index}`) })],
     ['pairs', 1000, (count) => ({ 'body-mode': 'form', body: lines(count, (index) => `k${index}: v`) })],
     ['multipart files', 500, files],
@@ -141,14 +152,15 @@ function growth() {
   }
 }
 
-const SUITES = { start, transfer, targets, growth };
+const SUITES = { start, transfer, resume, targets, growth };
 try {
   console.log(
     `${cpus().length} × ${cpus()[0].model}, Node ${process.version}. Medians of whole processes, with peak memory.\n`,
   );
   print('Work', 'Hookline', 'Baseline', 'Ratio');
   print('---', '---', '---', '---');
-  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES)) SUITES[name]();
+  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES))
+    await SUITES[name]();
 } finally {
   server.stdin.end();
   await cleanUp();
