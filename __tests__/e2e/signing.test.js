@@ -123,6 +123,75 @@ test('a dry run in a terminal names the signature header, but shows no signature
   expect(stdout + stderr).not.toMatch(/[\da-f]{40}|bmV3/);
 });
 
+describe('sign-query', () => {
+  const step = {
+    body: BODY,
+    sign: 'hmac-sha256',
+    'sign-secret': KEY,
+    'sign-content': '{method} {path} {timestamp-ms} {body}',
+    'sign-query': 'time={timestamp-ms}&sign={base64}',
+  };
+  /** The signature in a request's query, once it is found to be right and the only one. */
+  function checkedSignature({ method, url, text }) {
+    const [, path, time, sign] = /^(.*?)[?&]time=(\d{13})&sign=([\w%]+)$/.exec(url);
+    const expected = createHmac('sha256', KEY).update(`${method} ${path} ${time} ${text}`).digest('base64');
+    expect(sign).toBe(encodeURIComponent(expected));
+    return expected;
+  }
+
+  test('replaces the default header, and goes beside sign-headers', async () => {
+    const { url, requests } = await serve();
+    const alone = await runAction({ ...step, url: `${url}/a b?x=1`, query: 'y: é', method: 'PUT' });
+    expect(alone).toMatchObject({ code: 0, warnings: [] });
+    expect(requests[0].url).toMatch(/^\/a%20b\?x=1&y=%C3%A9&time=/);
+    expect(requests[0].headers).not.toHaveProperty('x-signature');
+    checkedSignature(requests[0]);
+    await runAction({ ...step, url, 'sign-headers': 'X-Sig: {method} {path} {base64}' });
+    expect(requests[1].headers['x-sig']).toBe(`POST / ${checkedSignature(requests[1])}`);
+  });
+
+  test('is made afresh for a retry, and for a redirect that repeats the query', async () => {
+    const moved = ({ url }) => ({ status: 307, headers: { location: `/next${url}` } });
+    const { url, requests } = await serve(inTurn({ status: 429 }, moved, {}));
+    expect((await runAction({ ...step, url: `${url}/?x=1`, 'retry-delay': '20ms' })).code).toBe(0);
+    expect(new Set(requests.map(checkedSignature)).size).toBe(3);
+    expect(requests[2].url).toMatch(/^\/next\/\?x=1&time=\d+&sign=[^&]+$/);
+  });
+
+  test('is shown nowhere, even when the receiver echoes it', async () => {
+    const { url, requests } = await serve(({ url }) => ({
+      status: 403,
+      body: `refused ${url} ${decodeURIComponent(url)}`,
+    }));
+    const { stdout, masks, log, summary, outputs } = await runAction({ ...step, url, log: 'verbose' });
+    const signature = checkedSignature(requests[0]);
+    expect(log).toContain('refused');
+    for (const form of [signature, encodeURIComponent(signature)]) {
+      expect(masks).toContain(form);
+      expect(stdout.replace(/^::add-mask::.*/gm, '') + summary).not.toContain(form);
+      expect(JSON.stringify({ ...outputs, body: '' })).not.toContain(form);
+    }
+  });
+
+  test('is not in a dry run', async () => {
+    const args = ['http://127.0.0.1:9/', '--sign', 'hmac-sha256', '--sign-query', 'sig: {hex}'];
+    const { code, stdout, stderr } = await runCli([...args, '--dry-run', 'true'], {
+      env: { HOOKLINE_SIGN_SECRET: KEY },
+    });
+    expect([code, stdout + stderr]).toEqual([0, expect.stringContaining('Would send POST')]);
+    expect(stdout + stderr).not.toMatch(/[\da-f]{64}/);
+  });
+
+  test('does not replace a parameter of the URL in silence', async () => {
+    const server = await serve();
+    const { errors } = await runAction({ ...step, url: server.url, query: 'time: noon' });
+    expect([errors.join(), server.connections]).toEqual([
+      expect.stringMatching(/sign-query: It sets time/),
+      0,
+    ]);
+  });
+});
+
 describe('aws-sigv4', () => {
   const env = { ...AWS_ENV, AWS_SESSION_TOKEN: 'a/session+token==', AWS_REGION: 'eu-west-1' };
   const judged = (service) =>

@@ -1,5 +1,5 @@
 import { sign as signAsGitHub } from '@octokit/webhooks-methods';
-import { randomBytes } from 'node:crypto';
+import { createHmac, randomBytes } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
 import Stripe from 'stripe';
 import { BODY, KEY, OTHER_KEY } from '../auth/sign/fixtures.js';
@@ -86,4 +86,36 @@ test.each(NODES)('a binary body under templates passes on %s', async (_, node) =
   });
   const headers = [JSON.stringify(requests[0].headers)];
   expect(await verify('hmac-sha512', headers, { stdin, args, node })).toMatchObject({ code: 0, stderr: '' });
+});
+
+describe('a signature over the method and the path, sent in the query', () => {
+  const args = ['--sign-content', '{method}{path}{timestamp-ms}{body}', '--sign-query', 'sig: {base64}'];
+  args.push('--sign-headers', 'X-Call: {method} {timestamp-ms}');
+  const check = (line, call) => verify('hmac-sha256', [line, `X-Call: ${call}`], { args });
+
+  test('passes with the request line, but not with another method, path or query', async () => {
+    const { url, requests } = await serve();
+    await runCli([`${url}/hook?a=1`, '--body', BODY, '--sign', 'hmac-sha256', '--sign-secret', KEY, ...args]);
+    const [line, call] = [`POST ${requests[0].url} HTTP/1.1`, requests[0].headers['x-call']];
+    expect(await check(line, call)).toMatchObject({ code: 0, stderr: '' });
+    expect(await check(line.replace('POST', 'PUT'), call)).toMatchObject(refused(/X-Call header is not of/));
+    for (const changed of [line.replace('/hook', '/other'), line.replace(' HTTP', '&b=2 HTTP')])
+      expect(await check(changed, call)).toMatchObject(refused(/does not match/));
+    expect(await check('POST /hook?a=1', call)).toMatchObject(refused(/no sig parameter/));
+  });
+
+  test('is refused when its milliseconds are too old', async () => {
+    const time = Date.now() - 400_000;
+    const sig = createHmac('sha256', KEY).update(`POST/${time}${BODY}`).digest('base64');
+    expect(await check(`POST /?sig=${encodeURIComponent(sig)}`, `POST ${time}`)).toMatchObject(
+      refused(/too old/),
+    );
+  });
+
+  test('cannot be verified without the request line', async () => {
+    expect(await check('Host: a', 'POST 1')).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/must be the request line/),
+    });
+  });
 });

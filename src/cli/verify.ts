@@ -1,6 +1,6 @@
 import { errorCode, fileProblem } from '../support/failure.ts';
 import { Inputs, type RawInputs } from '../inputs/inputs.ts';
-import { parseReceivedHeaders } from '../auth/sign/received-headers.ts';
+import { parseReceivedHeaders, parseRequestLine } from '../auth/sign/received-headers.ts';
 import { planVerifier } from '../auth/sign/verify.ts';
 
 const [VALID, INVALID, BAD_INPUT] = [0, 1, 2];
@@ -18,7 +18,7 @@ export async function verifyCommand(raw: RawInputs): Promise<number> {
   const surroundings = { env: process.env, cwd: process.cwd(), home: '' };
   // Nothing printed here quotes a key or a signature, so there is nothing to redact.
   const inputs = new Inputs(Object.fromEntries(signing), surroundings, { mask() {}, hide() {} });
-  const verifier = planVerifier(inputs);
+  const verifier = planVerifier(inputs, parseRequestLine(raw.headers ?? ''));
   if (raw.body) inputs.fault('body', ON_STDIN);
   if (raw['body-file'] && raw['body-file'] !== '-') inputs.fault('body-file', ON_STDIN);
   if (process.stdin.isTTY) inputs.fault('body', ON_STDIN);

@@ -5,7 +5,9 @@ import { VERSION } from '../support/version.ts';
 import type { WireRequest } from '../transport/protocol.ts';
 import type { Delivery } from './delivery.ts';
 
+/** These still go with a request that was redirected to an origin that is not trusted. */
 const HARMLESS_HEADERS = /^(accept|accept-language|content-type|user-agent)$/i;
+/** These describe the request that was answered, and not the GET that fetches its result. */
 const DELIVERY_HEADERS = /^(content-.*|transfer-encoding|expect|idempotency-key)$/i;
 
 /** The request for one hop, freshly signed, and each signature in it. */
@@ -28,7 +30,13 @@ export async function composeRequest(
   if (!signer || !hop.isTrusted || (hop.isFollowUp && signer.purpose === 'webhook'))
     return { ...request, signatures: [] };
   const signature = await signer.sign({ ...request, deliveryId: delivery.id, now: Date.now() });
-  return { ...request, headers: withDefaults(headers, signature.headers), signatures: signature.secrets };
+  return {
+    ...request,
+    // Only the wire sees a signature in the query. The hop, from which the log and the outputs are made, has none.
+    address: { ...hop.address, path: signature.path ?? hop.address.path },
+    headers: withDefaults(headers, signature.headers),
+    signatures: signature.secrets,
+  };
 }
 
 function headersFor(

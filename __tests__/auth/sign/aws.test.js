@@ -1,6 +1,8 @@
+import aws4 from 'aws4';
 import fc from 'fast-check';
 import { canonicalTarget, signableHeaders } from '../../../src/auth/sign/aws-canonical.ts';
 import { scopeOfHost } from '../../../src/auth/sign/aws-scope.ts';
+import { parseUrl } from '../../../src/request/address.ts';
 import { holds, textOf } from '../../support/property.js';
 import { addressOf, AWS_ENV, BODY, plan, signed } from './fixtures.js';
 import { awsAccepts } from './judges.js';
@@ -111,6 +113,18 @@ test.each([
   ['my-site-1.s3.amazonaws.com', 's3', undefined],
   ['search-logs-abc.eu-west-1.es.amazonaws.com', 'es', 'eu-west-1'],
   ['abc.appsync-api.eu-west-1.amazonaws.com', 'appsync', 'eu-west-1'],
+  ['data-ats.iot.eu-west-1.amazonaws.com', 'iotdata', 'eu-west-1'],
+  ['a1b2c3d4e5f6g7-ats.iot.eu-west-1.amazonaws.com', 'iotdata', 'eu-west-1'],
+  ['data.jobs.iot-fips.us-east-2.amazonaws.com', 'iot-jobs-data', 'us-east-2'],
+  ['iot.eu-west-1.amazonaws.com', 'iot', 'eu-west-1'],
+  ['api.tunneling.iot.eu-west-1.amazonaws.com', 'IoTSecuredTunneling', 'eu-west-1'],
+  ['appconfigdata.eu-west-1.amazonaws.com', 'appconfig', 'eu-west-1'],
+  ['metering.marketplace.eu-west-1.amazonaws.com', 'aws-marketplace', 'eu-west-1'],
+  ['runtime.sagemaker.eu-west-1.amazonaws.com', 'sagemaker', 'eu-west-1'],
+  ['email.s3.eu-west-1.amazonaws.com', 's3', 'eu-west-1'],
+  ['svc-1.7d6.vpc-lattice-svcs.us-west-2.on.aws', 'vpc-lattice-svcs', 'us-west-2'],
+  ['cloudfront.global.api.aws', 'cloudfront', 'us-east-1'],
+  ['route53.amazonaws.com.cn', 'route53', 'cn-northwest-1'],
   ['iam.amazonaws.com', 'iam', 'us-east-1'],
   ['web-1.eu-west-1.elb.amazonaws.com', undefined, undefined],
   ['s3.eu-west-1.amazonaws.com.example.test', undefined, undefined],
@@ -160,4 +174,63 @@ test('credentials are masked, and nothing in them or in the region can start ano
   expect(faults).toEqual(
     [/^sign: AWS_SESSION_TOKEN has a line break/, /^aws-region:/].map(expect.stringMatching),
   );
+});
+
+test("the canonical request that is signed is Hookline's own, which replaces a method of aws4", async () => {
+  // Left to itself, aws4 signs only the first value of a repeated parameter for S3.
+  const url = '/key?tag=b&tag=a';
+  const own = new aws4.RequestSigner({ host: BUCKET, path: url }, { accessKeyId: 'a', secretAccessKey: 'b' });
+  expect(own.canonicalString()).toContain('\ntag=b\n');
+  const scope = { service: 's3', region: 'eu-west-1' };
+  expect(await awsAccepts(AWS_ENV, scope, await requestTo(BUCKET, url))).toBe(true);
+});
+
+test('the one signing name with capitals keeps them in aws-service', async () => {
+  const inputs = { ...raw, 'aws-service': 'IoTSecuredTunneling', 'aws-region': 'eu-west-1' };
+  expect((await signed(inputs, { env: AWS_ENV })).sent.authorization).toContain('/IoTSecuredTunneling/');
+});
+
+describe('an unsigned payload', () => {
+  const signatureOf = async (body, options) =>
+    (await signed(raw, { env: AWS_ENV, now: 0, body, ...options })).sent;
+
+  test.each([
+    ['asked for', { address: addressOf(API), headers: [['x-amz-content-sha256', 'unsigned-payload']] }],
+    ['for VPC Lattice', { address: addressOf('svc-1.7d6.vpc-lattice-svcs.us-west-2.on.aws') }],
+  ])('leaves the body out of the signature when %s', async (_, options) => {
+    const sent = await signatureOf('one', options);
+    expect(sent['x-amz-content-sha256']).toBe('UNSIGNED-PAYLOAD');
+    expect(await signatureOf('two', options)).toEqual(sent);
+  });
+
+  test('is the only value that headers may give the hash', async () => {
+    const headers = [['X-Amz-Content-Sha256', 'abc']];
+    const { faults } = await plan(raw, { env: AWS_ENV, headers, addresses: [addressOf(API)] });
+    expect(faults).toEqual([expect.stringMatching(/^headers: It sets X-Amz-Content-Sha256/)]);
+  });
+});
+
+describe('a path that may mean another object', () => {
+  const planned = (method, ...urls) =>
+    plan(
+      { ...raw, method },
+      { env: AWS_ENV, addresses: urls.map((url) => parseUrl(`https://${url}`, 'It').address) },
+    );
+
+  test.each(['/a/./b', '/a/../b', '/a/.'])(
+    '%s is refused for S3, and not for another service',
+    async (path) => {
+      expect((await planned('PUT', BUCKET + path)).faults).toEqual([
+        expect.stringMatching(/^url: .*S3 key.*%2E/),
+      ]);
+      expect((await planned('PUT', API + path)).faults).toEqual([]);
+    },
+  );
+
+  test('an upload to Amazon with a + in its key gets one warning', async () => {
+    const { warnings } = await planned('PUT', `${BUCKET}/1.0+7.zip`, `${BUCKET}/a+b`);
+    expect(warnings).toEqual([expect.stringMatching(/^url: S3 reads a \+ in a key as a space.*%2B/)]);
+    expect((await planned('GET', `${BUCKET}/a+b`)).warnings).toEqual([]);
+    expect((await planned('PUT', `${BUCKET}/a%2Bb?x=a+b`, `${API}/a+b`)).warnings).toEqual([]);
+  });
 });

@@ -32,6 +32,14 @@ test.each([
   [{ ...hmac, 'sign-headers': 'A: "{hex}\\r\\nB: 1"' }, /line break/],
   [{ ...hmac, 'sign-headers': 'Content-Length: {hex}' }, /HTTP itself needs/],
   [{ ...hmac, 'sign-headers': `A: {hex}${'x'.repeat(50_000)}` }, /over 4096 characters/],
+  [{ 'sign-query': 'sig: {hex}' }, /^sign-query: It needs sign/],
+  [{ ...github, 'sign-query': 'sig: {hex}' }, /^sign-query: It is only for the hmac-\*/],
+  [{ ...hmac, 'sign-query': 't: {timestamp}' }, /^sign-query: No parameter carries the signature/],
+  [{ ...hmac, 'sign-query': 'sig={hex}&b={body}' }, /^sign-query: Line 1 uses \{body\}/],
+  [
+    { ...hmac, 'sign-content': '{timestamp-ms}{body}', 'sign-query': 'sig: {hex}\nt: {timestamp}' },
+    /\{timestamp-ms\}, but no header/,
+  ],
   [{ ...hmac, 'sign-headers': 'nothing' }, /^sign-headers: Line 1 is not a pair/],
 ])('bad input %# is one clear fault that shows no key', async (raw, fault) => {
   const { faults } = await plan(raw, { env: AWS_ENV });
@@ -98,7 +106,13 @@ test('any text gives a signer or a fault', () => {
   const raws = fc.record(
     {
       sign: fc.constantFrom('hmac-sha1', 'standard-webhooks', 'aws-sigv4', 'constructor'),
-      ...{ 'sign-secret': text, 'sign-content': text, 'sign-headers': text, 'aws-region': text },
+      ...{
+        'sign-secret': text,
+        'sign-content': text,
+        'sign-headers': text,
+        'sign-query': text,
+        'aws-region': text,
+      },
     },
     { requiredKeys: ['sign'] },
   );

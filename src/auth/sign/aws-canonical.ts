@@ -18,13 +18,15 @@ export function signableHeaders(headers: readonly Header[]): Map<string, string>
   return signable;
 }
 
+export function isS3(service: string): boolean {
+  return /^s3(express|-object-lambda|-outposts)?$/.test(service);
+}
+
 /** The canonical path and query of a request target as it goes on the wire. */
 export function canonicalTarget(target: string, service: string): [path: string, query: string] {
   const [path, query] = splitAt(target, '?');
   // S3 signs an object's key as it is. Every other service tidies the path and encodes it a second time.
-  const encoded = /^s3(-object-lambda|-outposts)?$/.test(service)
-    ? encodeOnce(path)
-    : percentEncode(posix.normalize(path));
+  const encoded = isS3(service) ? encodeOnce(path) : percentEncode(posix.normalize(path));
   return [encoded.replaceAll('%2F', '/'), canonicalQuery(query)];
 }
 

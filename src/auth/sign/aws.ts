@@ -4,12 +4,14 @@ import { InputFault } from '../../inputs/fault.ts';
 import type { Inputs } from '../../inputs/inputs.ts';
 import type { Address } from '../../request/address.ts';
 import { withDefaults, type Header } from '../../request/headers.ts';
-import { canonicalTarget, signableHeaders } from './aws-canonical.ts';
-import { HOME_REGION, scopeOfHost, type Scope } from './aws-scope.ts';
+import { canonicalTarget, isS3, signableHeaders } from './aws-canonical.ts';
+import { HOME_REGION, isAwsHost, scopeOfHost, spellService, type Scope } from './aws-scope.ts';
 import type { Signable, Signature, Signer } from './signer.ts';
 
 /** What the signer writes, besides `Authorization`. */
 export const AWS_HEADERS = ['X-Amz-Date', 'X-Amz-Content-Sha256', 'X-Amz-Security-Token'];
+
+const UNSIGNED_PAYLOAD = 'UNSIGNED-PAYLOAD';
 
 interface Credentials {
   readonly accessKeyId: string;
@@ -21,7 +23,27 @@ export function planAws(inputs: Inputs, addresses: readonly Address[]): Signer |
   const credentials = readCredentials(inputs);
   const scopeOf = planScope(inputs, addresses);
   if (!credentials || !scopeOf) return undefined;
+  for (const address of addresses) if (isS3(scopeOf(address).service)) reviewKey(inputs, address);
   return { purpose: 'access', sign: (request) => sign(request, scopeOf(request.address), credentials) };
+}
+
+/** With this header, the user asks for a signature that leaves the body out. */
+export function asksForUnsignedPayload([name, value]: Header): boolean {
+  return name.toLowerCase() === 'x-amz-content-sha256' && value.toUpperCase() === UNSIGNED_PAYLOAD;
+}
+
+/** Looks for a path that would address another object than the one that it seems to name. */
+function reviewKey(inputs: Inputs, { hostname, path, typedPath }: Address): void {
+  if (typedPath !== undefined) {
+    inputs.fault(
+      'url',
+      'Its path has a "." or ".." segment, which a URL drops but an S3 key keeps, so it could mean either of two objects. Remove the segment, or write each of its dots as %2E to keep it.',
+    );
+  }
+  const plus =
+    'S3 reads a + in a key as a space, and stores the object under that name. Write %2B for a plus, or %20 for a space.';
+  const storesPlus = inputs.get('method') === 'PUT' && isAwsHost(hostname) && /^[^?]*\+/.test(path);
+  if (storesPlus && !inputs.warnings.some((warning) => warning.endsWith(plus))) inputs.warn('url', plus);
 }
 
 function readCredentials(inputs: Inputs): Credentials | undefined {
@@ -58,7 +80,10 @@ function planScope(inputs: Inputs, addresses: readonly Address[]): ((to: Address
   };
   const named = ({ hostname }: Address): Partial<Scope> => {
     const host = scopeOfHost(hostname);
-    return { service: given.service ?? host.service, region: given.region ?? host.region };
+    return {
+      service: given.service ? spellService(given.service) : host.service,
+      region: given.region ?? host.region,
+    };
   };
   const regionElse = (service: string | undefined): string => {
     const region = parseName(usualRegion, 'The region in the environment', 'eu-west-1');
@@ -89,10 +114,22 @@ function planScope(inputs: Inputs, addresses: readonly Address[]): ((to: Address
   };
 }
 
-async function sign(request: Signable, scope: Scope, credentials: Credentials): Promise<Signature> {
+async function hashPayload({ headers, payload }: Signable, { service }: Scope): Promise<string> {
+  // VPC Lattice takes no other kind of signature.
+  if (service === 'vpc-lattice-svcs' || headers.some(asksForUnsignedPayload)) return UNSIGNED_PAYLOAD;
   const hash = createHash('sha256');
-  for await (const chunk of request.payload?.chunks() ?? []) hash.update(chunk);
-  const payloadHash = hash.digest('hex');
+  for await (const chunk of payload?.chunks() ?? []) hash.update(chunk);
+  return hash.digest('hex');
+}
+
+/** Amazon's S3 reads a `+` in a key as a space. To other stores, such as MinIO, it is a plus. */
+function pathAsRead({ hostname, path }: Address, { service }: Scope): string {
+  if (!isS3(service) || isAwsHost(hostname)) return path;
+  return path.replace(/^[^?]*/, (key) => key.replaceAll('+', '%2B'));
+}
+
+async function sign(request: Signable, scope: Scope, credentials: Credentials): Promise<Signature> {
+  const payloadHash = await hashPayload(request, scope);
   const datetime = new Date(request.now).toISOString().replace(/[-:]|\.\d+/g, '');
   const added: Header[] = [
     ['X-Amz-Date', datetime],
@@ -105,8 +142,9 @@ async function sign(request: Signable, scope: Scope, credentials: Credentials): 
   signer.datetime = datetime;
   const names = signer.signedHeaders();
   const headerLines = names.split(';').map((name) => `${name}:${headers.get(name)}\n`);
-  const target = canonicalTarget(request.address.path, scope.service);
-  // aws4's own canonical form is of a URL that it has rewritten, and throws on a stray %. Ours is sent as typed.
+  const target = canonicalTarget(pathAsRead(request.address, scope), scope.service);
+  // aws4 would sign a URL that it has rewritten, and throws on a stray %. The URL is sent as typed, so this method of
+  // aws4's is replaced by one that signs exactly that.
   signer.canonicalString = () =>
     [request.method, ...target, headerLines.join(''), names, payloadHash].join('\n');
   return { headers: [...added, ['Authorization', signer.authHeader()]], secrets: [signer.signature()] };

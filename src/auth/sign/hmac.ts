@@ -1,8 +1,10 @@
 import { createHmac, type Hmac } from 'node:crypto';
 import type { Environment } from '../../inputs/inputs.ts';
 import { SECOND } from '../../support/units.ts';
+import { percentEncode } from '../../request/encoding.ts';
 import { headerValue, type Header } from '../../request/headers.ts';
 import type { Scheme, Seal } from './schemes.ts';
+import { takeParameters, withParameters, type Parameter } from './signed-query.ts';
 import type { Signer } from './signer.ts';
 import { carriesSignature, fill, type Fields } from './template.ts';
 
@@ -63,27 +65,35 @@ export function hmacSigner(
 ): Signer {
   return {
     purpose: 'webhook',
-    async sign({ payload, deliveryId, now }) {
-      const fields = { id: deliveryId, timestamp: String(unixSeconds(now)) };
+    async sign({ method, address, payload, deliveryId, now }) {
+      // A redirect often repeats the query, and with it the signature of the request before.
+      const path = takeParameters(address.path, scheme.query ?? []).rest;
+      const times = { timestamp: String(unixSeconds(now)), 'timestamp-ms': String(now) };
+      const fields = { id: deliveryId, method, path, ...times };
       const seals = sealsOf(scheme).map((seal) => ({
-        templates: seal.headers,
+        seal,
         hmacs: keys.map((key) => createHmac(seal.algorithm, key)),
       }));
       const allHmacs = seals.flatMap(({ hmacs }) => hmacs);
       await feed(allHmacs, scheme.content, fields, payload?.chunks() ?? []);
 
       const headers: Header[] = [];
+      const query: Parameter[] = [];
       const secrets: string[] = [];
-      for (const { templates, hmacs } of seals) {
+      for (const { seal, hmacs } of seals) {
         const digests = hmacs.map(digestOf);
-        for (const [name, template] of templates) {
-          headers.push([name, render(template, fields, digests, scheme.separator)]);
-        }
+        const filled = ([name, template]: Header): Header => [
+          name,
+          render(template, fields, digests, scheme.separator),
+        ];
+        headers.push(...seal.headers.map(filled));
+        query.push(...(seal.query ?? []).map(filled));
         secrets.push(...digests.flatMap(({ hex, base64 }) => [hex, base64]));
+        if (query.length > 0) secrets.push(...digests.map(({ base64 }) => percentEncode(base64)));
       }
       const labels = scheme.labels?.(deliveryId, context.env) ?? [];
       headers.push(...labels.filter(([name]) => headerValue(context.headers, name) === undefined));
-      return { headers, secrets };
+      return { headers, secrets, path: withParameters(path, query) };
     },
   };
 }

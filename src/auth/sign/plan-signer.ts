@@ -5,6 +5,7 @@ import { hmacSigner, sealsOf } from './hmac.ts';
 import { readKeys, textKey } from './keys.ts';
 import { AWS_INPUTS, readScheme, refuse, refuseTemplates, sends, TEMPLATE_INPUTS } from './read-scheme.ts';
 import { parseSign, SCHEMES, type Scheme, type SchemeName } from './schemes.ts';
+import { takeParameters } from './signed-query.ts';
 import type { Signer } from './signer.ts';
 import { uses } from './template.ts';
 
@@ -20,7 +21,7 @@ export async function planSigner(inputs: Inputs, context: Context): Promise<Sign
   const text = inputs.get('sign');
   const name = text === undefined ? undefined : inputs.check('sign', () => parseSign(text));
   if (name === undefined) return undefined;
-  if (name !== 'aws-sigv4') return planHmac(inputs, name, context.headers);
+  if (name !== 'aws-sigv4') return planHmac(inputs, name, context);
 
   refuseTemplates(inputs, name);
   refuse(
@@ -28,12 +29,16 @@ export async function planSigner(inputs: Inputs, context: Context): Promise<Sign
     ['sign-secret'],
     'aws-sigv4 takes its key from AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY in the environment. Remove it.',
   );
-  const { AWS_HEADERS, planAws } = await import('./aws.ts');
-  refuseCollisions(inputs, AWS_HEADERS, context.headers);
+  const { AWS_HEADERS, asksForUnsignedPayload, planAws } = await import('./aws.ts');
+  refuseCollisions(
+    inputs,
+    AWS_HEADERS,
+    context.headers.filter((header) => !asksForUnsignedPayload(header)),
+  );
   return planAws(inputs, context.addresses);
 }
 
-function planHmac(inputs: Inputs, name: SchemeName, headers: readonly Header[]): Signer | undefined {
+function planHmac(inputs: Inputs, name: SchemeName, { headers, addresses }: Context): Signer | undefined {
   const { readKey = textKey, separator }: Scheme = SCHEMES[name];
   const keys = readKeys(inputs, readKey);
   if (keys && keys.length > 1 && separator === undefined) {
@@ -47,6 +52,9 @@ function planHmac(inputs: Inputs, name: SchemeName, headers: readonly Header[]):
 
   const names = sealsOf(scheme).flatMap((seal) => seal.headers.map(([header]) => header));
   refuseCollisions(inputs, names, headers);
+  for (const [parameter] of addresses.flatMap(({ path }) => takeParameters(path, scheme.query ?? []).taken)) {
+    inputs.fault('sign-query', `It sets ${parameter}, which url or query has too. Remove it there.`);
+  }
   if (uses(scheme.content, 'id') && !sends(scheme, 'id') && !inputs.has('idempotency-key')) {
     inputs.fault(
       'sign-content',

@@ -1,12 +1,23 @@
+import { Expansion } from '../../inputs/expansion.ts';
 import { InputFault, parseEach } from '../../inputs/fault.ts';
 import type { Inputs } from '../../inputs/inputs.ts';
 import type { Pair } from '../../inputs/pairs.ts';
 import type { InputName } from '../../inputs/table.ts';
+import { encodePairs } from '../../request/encoding.ts';
 import { checkHeaderName, checkHeaderValue, credentialsIn, type Header } from '../../request/headers.ts';
 import { SCHEMES, type Scheme, type SchemeName } from './schemes.ts';
-import { carriesSignature, checkTemplate, HEADER_FIELDS, uses, type Field } from './template.ts';
+import type { Parameter } from './signed-query.ts';
+import {
+  carriesSignature,
+  checkTemplate,
+  CONTENT_FIELDS,
+  SENT_FIELDS,
+  TIME_FIELDS,
+  uses,
+  type Field,
+} from './template.ts';
 
-export const TEMPLATE_INPUTS = ['sign-content', 'sign-headers'] as const;
+export const TEMPLATE_INPUTS = ['sign-content', 'sign-headers', 'sign-query'] as const;
 export const AWS_INPUTS = ['aws-service', 'aws-region'] as const;
 
 const FRAMING_HEADERS = /^(host|content-length|transfer-encoding|connection)$/i;
@@ -22,8 +33,9 @@ export function refuseTemplates(inputs: Inputs, sign: string): void {
   refuse(inputs, TEMPLATE_INPUTS, reason);
 }
 
-export function sends(scheme: Scheme, field: Field): boolean {
-  return scheme.headers.some(([, template]) => uses(template, field));
+/** Whether a header or a query parameter holds one of these fields. */
+export function sends({ headers, query = [] }: Scheme, ...fields: Field[]): boolean {
+  return [...headers, ...query].some(([, template]) => uses(template, ...fields));
 }
 
 /** The scheme's row, with the user's templates in it. Undefined if these are faulty. */
@@ -35,50 +47,82 @@ export function readScheme(inputs: Inputs, name: SchemeName): Scheme | undefined
     return row;
   }
   const content = inputs.check('sign-content', () => parseContent(inputs.get('sign-content') ?? row.content));
-  const pairs = inputs.get('sign-headers');
-  const headers = inputs.has('sign-headers')
-    ? pairs && inputs.check('sign-headers', () => parseHeaders(pairs, inputs))
-    : row.headers;
-  if (content === undefined || headers === undefined) return undefined;
-  const scheme = { ...row, content, headers };
+  const headers = readPairs(inputs, 'sign-headers', parseHeader, inputs.has('sign-query') ? [] : row.headers);
+  const query = readPairs(inputs, 'sign-query', parseParameters, []);
+  if (headers === undefined || query === undefined) return undefined;
+  if (![...headers, ...query].some(([, template]) => carriesSignature(template))) {
+    return inputs.has('sign-query')
+      ? inputs.fault(
+          'sign-query',
+          'No parameter carries the signature. Use {hex} or {base64}, as in "signature: {hex}".',
+        )
+      : inputs.fault(
+          'sign-headers',
+          'No header carries the signature. Use {hex} or {base64}, as in "X-Signature: {hex}".',
+        );
+  }
+  if (content === undefined) return undefined;
+  const scheme = { ...row, content, headers, query };
   reviewContent(inputs, scheme);
   return scheme;
 }
 
 function parseContent(text: string): string {
-  const content = checkTemplate(text, ['body', 'timestamp', 'id'], 'It');
+  const content = checkTemplate(text, CONTENT_FIELDS, 'It');
   if (content.split('{body}').length <= 2) return content;
   throw new InputFault('It uses {body} more than once. The body is read as a stream, so use it once.');
 }
 
-function parseHeaders(pairs: readonly Pair[], inputs: Inputs): Header[] {
-  const headers = parseEach(pairs, ({ name, value, place }): Header => {
-    checkHeaderName(name, place);
-    checkHeaderValue(value, `${place} (${name})`);
-    if (FRAMING_HEADERS.test(name)) {
-      throw new InputFault(`${place} sets ${name}, which HTTP itself needs. Use the receiver's own header.`);
-    }
-    if (value.length > LONGEST_TEMPLATE) {
-      throw new InputFault(`${place} has over ${LONGEST_TEMPLATE} characters. Put fixed text in headers.`);
-    }
-    const template = checkTemplate(value.trim(), HEADER_FIELDS, place);
-    if (!uses(template, ...HEADER_FIELDS)) {
-      for (const secret of credentialsIn([name, template])) inputs.secrets.hide(secret);
-    }
-    return [name, template];
-  });
-  if (headers.some(([, template]) => carriesSignature(template))) return headers;
-  throw new InputFault('No header carries the signature. Use {hex} or {base64}, as in "X-Signature: {hex}".');
+/** The names and templates of an input, or `otherwise` if it is unset. Undefined if it is faulty. */
+function readPairs(
+  inputs: Inputs,
+  name: 'sign-headers' | 'sign-query',
+  parse: (pair: Pair) => readonly Parameter[],
+  otherwise: readonly Parameter[],
+): readonly Parameter[] | undefined {
+  const pairs = inputs.get(name);
+  if (!pairs) return inputs.has(name) ? undefined : otherwise;
+  const templates = inputs.check(name, () => parseEach(pairs, parse).flat());
+  // Fixed text beside the signature may be a credential, such as an API key.
+  const fixed = (templates ?? []).filter(([, template]) => !uses(template, ...SENT_FIELDS));
+  for (const secret of fixed.flatMap(credentialsIn)) inputs.secrets.hide(secret);
+  return templates;
+}
+
+function parseHeader({ name, value, place }: Pair): Header[] {
+  checkHeaderName(name, place);
+  checkHeaderValue(value, `${place} (${name})`);
+  if (FRAMING_HEADERS.test(name)) {
+    throw new InputFault(`${place} sets ${name}, which HTTP itself needs. Use the receiver's own header.`);
+  }
+  return [[name, parseTemplate(value.trim(), place, 'headers')]];
+}
+
+/** As in `query`, a line such as `a=1&b=2` is already encoded, and may hold several. */
+function parseParameters(pair: Pair): Parameter[] {
+  return [...new URLSearchParams(encodePairs([pair], new Expansion()))].map(([name, value]) => [
+    name,
+    parseTemplate(value, pair.place, 'query'),
+  ]);
+}
+
+function parseTemplate(text: string, place: string, inputForText: InputName): string {
+  if (text.length <= LONGEST_TEMPLATE) return checkTemplate(text, SENT_FIELDS, place);
+  throw new InputFault(
+    `${place} has over ${LONGEST_TEMPLATE} characters. Put fixed text in ${inputForText}.`,
+  );
 }
 
 function reviewContent(inputs: Inputs, scheme: Scheme): void {
-  if (uses(scheme.content, 'timestamp') && !sends(scheme, 'timestamp')) {
+  for (const field of TIME_FIELDS.filter((time) => uses(scheme.content, time) && !sends(scheme, time))) {
     inputs.fault(
       'sign-content',
-      'It uses {timestamp}, but no header carries that, so the signature cannot be checked. Add one to sign-headers, as in "X-Timestamp: {timestamp}".',
+      `It uses {${field}}, but no header carries that, so the signature cannot be checked. Add one to sign-headers, as in "X-Timestamp: {${field}}", or a parameter to sign-query.`,
     );
   }
-  if (!uses(scheme.content, 'body')) {
+  const isBodiless =
+    inputs.has('method') && !(['body', 'body-file', 'files'] as const).some((name) => inputs.has(name));
+  if (!uses(scheme.content, 'body') && !isBodiless) {
     inputs.warn('sign-content', 'It has no {body}, so the signature does not protect the body.');
   }
   if (scheme.content.endsWith('\n')) {

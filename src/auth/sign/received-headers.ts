@@ -1,6 +1,19 @@
 import { contentLines, HTTP_TOKEN } from '../../inputs/values.ts';
 import type { Header } from '../../request/headers.ts';
 
+export interface RequestLine {
+  readonly method: string;
+  /** With the query. */
+  readonly path: string;
+}
+
+/** The first line of a received request's head, if it is one such as `POST /hook HTTP/1.1`. The version may be left out. */
+export function parseRequestLine(text: string): RequestLine | undefined {
+  const [, method, path] =
+    /^([\w-]+) +(\/\S{0,8191})(?: +HTTP\/[\d.]+)? *(?:[\r\n]|$)/.exec(text.trimStart()) ?? [];
+  return method && path ? { method, path } : undefined;
+}
+
 /**
  * The headers of a received request, as lines or as a JSON object. The sender wrote them, so nothing here is
  * a fault: what is not a header (a request line, a folded line) is passed over.

@@ -2,15 +2,17 @@ import type { Environment } from '../../inputs/inputs.ts';
 import { keyword } from '../../inputs/values.ts';
 import type { Header } from '../../request/headers.ts';
 import { base64Key, type KeyReader } from './keys.ts';
+import type { Parameter } from './signed-query.ts';
 
 export const DIGEST_SIZES = { sha1: 20, sha256: 32, sha512: 64 } as const;
 
 export type Algorithm = keyof typeof DIGEST_SIZES;
 
-/** One kind of signature. Each header's value is a template. */
+/** One kind of signature. The value of each header and query parameter is a template. */
 export interface Seal {
   readonly algorithm: Algorithm;
   readonly headers: readonly Header[];
+  readonly query?: readonly Parameter[];
 }
 
 /** All that differs between HMAC schemes. Signing and verifying both read it. */
@@ -25,7 +27,7 @@ export interface Scheme extends Seal {
   readonly legacy?: Seal;
   /** Headers that only describe the delivery, so the user's own may replace them. */
   readonly labels?: (deliveryId: string, env: Environment) => Header[];
-  /** `sign-content` and `sign-headers` apply. */
+  /** `sign-content`, `sign-headers` and `sign-query` apply. */
   readonly adjustable?: true;
 }
 

@@ -17,6 +17,8 @@ export interface Signable {
 export interface Signature {
   /** To add to the request. */
   readonly headers: readonly Header[];
+  /** The path and query to request, if the signature changes them. */
+  readonly path?: string;
   /** Each signature by itself, for redaction. */
   readonly secrets: readonly string[];
 }

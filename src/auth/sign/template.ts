@@ -1,10 +1,16 @@
 import { escapePattern } from '../../support/escapes.ts';
 import { InputFault } from '../../inputs/fault.ts';
 
-export type Field = 'body' | 'timestamp' | 'id' | 'hex' | 'base64';
+export type Field = 'body' | 'timestamp' | 'timestamp-ms' | 'id' | 'method' | 'path' | 'hex' | 'base64';
 export type Fields = Partial<Record<Field, string>>;
 
-export const HEADER_FIELDS: readonly Field[] = ['hex', 'base64', 'timestamp', 'id'];
+export const TIME_FIELDS = ['timestamp', 'timestamp-ms'] as const;
+/** What the request line tells a receiver, so that no header has to carry it. */
+export const REQUEST_FIELDS = ['method', 'path'] as const;
+const SHARED_FIELDS = ['timestamp', 'id', 'timestamp-ms', ...REQUEST_FIELDS] as const;
+export const CONTENT_FIELDS: readonly Field[] = ['body', ...SHARED_FIELDS];
+/** Those that a header or a query parameter may hold. */
+export const SENT_FIELDS: readonly Field[] = ['hex', 'base64', ...SHARED_FIELDS];
 
 // Only a word in braces is a placeholder, so the braces of JSON stay text.
 const PLACEHOLDER = /\{([a-z][\w-]{0,23})\}/gi;
@@ -31,22 +37,33 @@ export function fill(template: string, fields: Fields): string {
   return template.replace(PLACEHOLDER, (placeholder, name: Field) => fields[name] ?? placeholder);
 }
 
-/** The reverse of `fill`, for a signature of `digestSize` bytes. Undefined if the text has another form. */
-export function extract(template: string, text: string, digestSize: number): Fields | undefined {
+/**
+ * The reverse of `fill`, for a signature of `digestSize` bytes. Undefined if the text has another form, or another
+ * method or path than the `known` ones.
+ */
+export function extract(
+  template: string,
+  text: string,
+  digestSize: number,
+  known: Fields = {},
+): Fields | undefined {
   // Every pattern is bounded: the text comes from whoever sent the request.
   const patterns: Fields = {
     timestamp: String.raw`\d{1,15}`,
+    'timestamp-ms': String.raw`\d{1,15}`,
     id: '.{1,1024}',
+    method: escapePattern(known.method ?? ''),
+    path: escapePattern(known.path ?? ''),
     hex: String.raw`[\da-fA-F]{${digestSize * 2}}`,
     base64: String.raw`[A-Za-z\d+/=]{${Math.ceil(digestSize / 3) * 4}}`,
   };
-  const seen = new Set<string>();
+  const groups: string[] = [];
   const source = template.split(PLACEHOLDER).map((piece, index) => {
     if (index % 2 === 0) return escapePattern(piece);
-    if (seen.has(piece)) return `\\k<${piece}>`;
-    seen.add(piece);
-    return `(?<${piece}>${patterns[piece as Field]})`;
+    if (groups.includes(piece)) return `(?:\\${groups.indexOf(piece) + 1})`;
+    groups.push(piece);
+    return `(${patterns[piece as Field]})`;
   });
   const match = new RegExp(`^${source.join('')}$`, 's').exec(text);
-  return match ? { ...match.groups } : undefined;
+  return match ? Object.fromEntries(groups.map((field, index) => [field, match[index + 1]])) : undefined;
 }
