@@ -1,29 +1,10 @@
+import { REQUEST_TOKEN, startIssuer } from '../auth/issuer.js';
+import { makeAuthority, makeCertificate } from '../support/certificates.js';
 import { runAction } from '../support/run.js';
 import { inTurn, serve } from '../support/servers.js';
+import { serveProxy } from '../transport/proxy-server.js';
 
-const REQUEST_TOKEN = 'the-runners-request-token';
 const AUDIENCE = 'https://deploy.example.test/a b&c';
-
-function jwt(number, lifetime) {
-  const claims = { jti: number, exp: Math.floor(Date.now() / 1000) + lifetime };
-  const parts = [JSON.stringify({ alg: 'RS256' }), JSON.stringify(claims), `signature ${number}`];
-  return parts.map((part) => Buffer.from(part).toString('base64url')).join('.');
-}
-
-/** Stands in for the runner's token service. By default each token lasts five minutes. */
-async function startIssuer({ answer, lifetimes = [] } = {}) {
-  const tokens = [];
-  const issue = ({ number }) => {
-    tokens.push(jwt(number, lifetimes[number - 1] ?? 300));
-    return { body: { value: tokens.at(-1) } };
-  };
-  const server = await serve(answer ? answer(issue) : issue);
-  const env = {
-    ACTIONS_ID_TOKEN_REQUEST_URL: `${server.url}/token?api-version=2.0`,
-    ACTIONS_ID_TOKEN_REQUEST_TOKEN: REQUEST_TOKEN,
-  };
-  return { requests: server.requests, tokens, env };
-}
 
 const bearers = ({ requests }) =>
   requests.map(({ headers }) => headers.authorization.replace(/^Bearer /, ''));
@@ -117,4 +98,55 @@ test('a dry run fetches no token', async () => {
   const step = { url: app.url, 'oidc-audience': AUDIENCE, 'dry-run': true };
   const { code } = await runAction(step, { env: issuer.env });
   expect([code, issuer.requests.length, app.connections]).toEqual([0, 0, 0]);
+});
+
+describe("a setting for the target and the request for the job's token", () => {
+  const authority = makeAuthority();
+  const tls = makeCertificate({ issuer: authority, names: ['127.0.0.1', 'issuer.test'] });
+  const run = (step, env) => runAction({ 'oidc-audience': AUDIENCE, retries: 0, ...step }, { env });
+
+  test('insecure does not apply, and ca-cert does', async () => {
+    const [issuer, app] = [await startIssuer({ tls }), await serve()];
+    const { outputs, errors } = await run({ url: app.url, insecure: true }, issuer.env);
+    expect([outputs['error-kind'], issuer.requests.length, app.connections]).toEqual(['auth', 0, 0]);
+    expect(errors.join()).toMatch(/unknown CA.*takes ca-cert.*not insecure/);
+    expect((await run({ url: app.url, insecure: true, 'ca-cert': authority.cert }, issuer.env)).code).toBe(0);
+  });
+
+  test('the client certificate is not shown', async () => {
+    const issuer = await startIssuer({
+      tls: { ...tls, ca: authority.cert, requestCert: true, rejectUnauthorized: false },
+    });
+    const client = makeCertificate({ issuer: authority });
+    const step = { 'ca-cert': authority.cert, 'client-cert': client.cert, 'client-key': client.key };
+    expect((await run({ url: (await serve()).url, ...step }, issuer.env)).code).toBe(0);
+    expect(issuer.requests[0].socket.authorized).toBe(false);
+  });
+
+  test.each(['*:*', '*:PORT'])('resolve for %s does not apply', async (place) => {
+    // The two listen on one port, so that a request that was rerouted would arrive at the target.
+    const issuer = await startIssuer();
+    const app = await serve(undefined, { host: '::1', port: issuer.port });
+    const resolve = `${place.replace('PORT', issuer.port)}:[::1]`;
+    expect((await run({ url: `http://app.test:${app.port}/`, resolve }, issuer.env)).code).toBe(0);
+    expect(bearers(issuer)).toEqual([REQUEST_TOKEN]);
+    expect(bearers(app)).toEqual(issuer.tokens);
+  });
+
+  test("the proxy input does not apply, and the environment's proxy does", async () => {
+    const [issuer, app] = [await startIssuer({ tls }), await serve()];
+    const routes = { 'app.test:80': app, 'issuer.test:443': issuer };
+    const [ofStep, ofRunner] = [await serveProxy(routes), await serveProxy(routes)];
+    const env = {
+      ...issuer.env,
+      ACTIONS_ID_TOKEN_REQUEST_URL: 'https://issuer.test/token',
+      https_proxy: ofRunner.url,
+    };
+    const step = { url: 'http://app.test/', proxy: ofStep.url, 'ca-cert': authority.cert };
+    expect((await run(step, env)).code).toBe(0);
+    expect([ofStep.lines(), ofRunner.lines()]).toEqual([
+      ['GET http://app.test/'],
+      ['CONNECT issuer.test:443'],
+    ]);
+  });
 });

@@ -8,28 +8,65 @@ import type { Target } from '../request/targets.ts';
 import type { Authorizer } from './authorizer.ts';
 
 /** The value of an `Authorization` header, with everything secret in it masked. */
-export function basicAuthorization({ username, password }: Login, secrets: Secrets): string {
-  const encoded = Buffer.from(`${username}:${password}`).toString('base64');
-  // With no password, the name is the credential.
-  if (password || !isOrdinary(username)) secrets.mask(password || username);
+export function basicAuthorization(login: Login, secrets: Secrets): string {
+  const encoded = Buffer.from(`${login.username}:${login.password}`).toString('base64');
+  maskLogin(login, secrets);
   secrets.mask(encoded);
   return `Basic ${encoded}`;
 }
 
-/** The `Authorization` for a target, where the inputs alone give it. */
-export function planAuthorization(
+function maskLogin({ username, password }: Login, secrets: Secrets): void {
+  // With no password, the name is the credential.
+  if (password || !isOrdinary(username)) secrets.mask(password || username);
+}
+
+/** What authorizes the requests to a target, unless a token has to be fetched for them. */
+export async function planAuthorization(
   inputs: Inputs,
   targets: readonly Target[],
   headers: readonly Header[],
-): (target: Target) => Authorizer | undefined {
+): Promise<(target: Target) => Authorizer | undefined> {
   checkOneSource(inputs, targets, headers);
-  const shared = inputs.check('bearer-token', () => bearer(inputs)) ?? basic(inputs);
-  const own = new Map(
-    targets.map(({ login }) => [login, login ? basicAuthorization(login, inputs.secrets) : shared]),
-  );
-  return ({ login }) => {
-    const value = own.get(login) ?? shared;
-    return value === undefined ? undefined : { authorize: () => value };
+  const token = inputs.check('bearer-token', () => bearer(inputs));
+  const login = readLogin(inputs);
+  const withLogin =
+    inputs.get('auth-scheme') === 'digest'
+      ? await planDigest(inputs, targets)
+      : (own: Login): Authorizer => fixed(basicAuthorization(own, inputs.secrets));
+  const shared = token ? fixed(token) : login && withLogin(login);
+  const authorizerFor = (target: Target): Authorizer | undefined =>
+    target.login ? withLogin(target.login) : shared;
+  // This masks every login before anything is printed.
+  targets.forEach(authorizerFor);
+  return authorizerFor;
+}
+
+function fixed(authorization: string): Authorizer {
+  return { authorize: () => authorization };
+}
+
+/** Targets with the same login share an authorizer, and so count the uses of a nonce together. */
+async function planDigest(inputs: Inputs, targets: readonly Target[]): Promise<(login: Login) => Authorizer> {
+  if (!inputs.has('username') && !inputs.has('password') && !targets.some(({ login }) => login)) {
+    inputs.fault(
+      'auth-scheme',
+      'digest needs username and password, which are empty. A secret that is not set arrives as empty text.',
+    );
+  }
+  if (inputs.has('sign-query')) {
+    inputs.fault(
+      'sign-query',
+      'It cannot be used together with auth-scheme: digest, whose answer covers the query. Use sign-headers.',
+    );
+  }
+  const { DigestAuthorizer } = await import('./digest.ts');
+  const authorizers = new Map<string, Authorizer>();
+  return (login) => {
+    maskLogin(login, inputs.secrets);
+    const key = JSON.stringify([login.username, login.password]);
+    const authorizer = authorizers.get(key) ?? new DigestAuthorizer(login, inputs.secrets);
+    authorizers.set(key, authorizer);
+    return authorizer;
   };
 }
 
@@ -45,13 +82,19 @@ function checkOneSource(inputs: Inputs, targets: readonly Target[], headers: rea
     ],
     ['username', 'username', inputs.has('username')],
     ['bearer-token', 'bearer-token', inputs.has('bearer-token')],
-    ['oidc-audience', 'oidc-audience', inputs.has('oidc-audience')],
+    ['token-url', 'token-url', inputs.has('token-url')],
+    // With token-url, the job's token goes to that service and not into the header.
+    ['oidc-audience', 'oidc-audience', inputs.has('oidc-audience') && !inputs.has('token-url')],
   ];
   const [first, ...others] = sources.filter(([, , isSet]) => isSet);
   for (const [name] of others) {
+    const advice =
+      name === 'token-url' && first?.[0] === 'username'
+        ? "Put the client's id and secret in token-params, or in token-url as https://ID:SECRET@HOST."
+        : 'Keep one of them.';
     inputs.fault(
       name,
-      `It cannot be used together with ${first?.[1]}: a request has one Authorization header. Keep one of them.`,
+      `It cannot be used together with ${first?.[1]}: a request has one Authorization header. ${advice}`,
     );
   }
 }
@@ -66,7 +109,7 @@ function bearer(inputs: Inputs): string | undefined {
   return `Bearer ${token}`;
 }
 
-function basic(inputs: Inputs): string | undefined {
+function readLogin(inputs: Inputs): Login | undefined {
   inputs.requiredBy('username', ['password']);
   const username = inputs.get('username');
   if (username === undefined) return undefined;
@@ -79,5 +122,5 @@ function basic(inputs: Inputs): string | undefined {
       'It has a colon, which ends the name, and password is set too. Give the password once.',
     );
   }
-  return basicAuthorization({ ...login, password: password ?? login.password }, inputs.secrets);
+  return { ...login, password: password ?? login.password };
 }

@@ -2,11 +2,17 @@ import type { Payload } from '../body/body.ts';
 import type { Address } from '../request/address.ts';
 import type { Header } from '../request/headers.ts';
 import type { Problem } from '../support/failure.ts';
+import type { Refusal } from './token-reply.ts';
 
 declare module '../support/failure.ts' {
   interface Problems {
-    /** `inner` is how the request for the token failed; without it, the reply held no token. */
-    'no-token': { inner: Problem | undefined; isTransient: boolean };
+    'no-token': {
+      issuer: 'runner' | 'token-url';
+      /** How the request for the token failed. Without it, the reply held no token. */
+      inner: Problem | undefined;
+      refusal: Refusal | undefined;
+      isTransient: boolean;
+    };
   }
 }
 
@@ -14,6 +20,11 @@ export interface Authorizable {
   readonly method: string;
   readonly address: Address;
   readonly payload: Payload | undefined;
+}
+
+/** A request that was answered with a 401. */
+export interface Challenged extends Authorizable {
+  readonly headers: readonly Header[];
 }
 
 /** Gives requests their `Authorization` header. */
@@ -24,7 +35,7 @@ export interface Authorizer {
   authorize(request: Authorizable, signal: AbortSignal): string | undefined | Promise<string | undefined>;
   /**
    * Told of a 401 with these headers to `request`. True if it has learnt how to authorize that request, which is then
-   * made again at once. It is asked at most twice in a row.
+   * made again at once. It is asked at most twice in a row, and throws a `Failure` for a challenge that it cannot answer.
    */
-  takesChallenge?(request: Authorizable, headers: readonly Header[]): boolean;
+  takesChallenge?(request: Challenged, headers: readonly Header[]): boolean;
 }

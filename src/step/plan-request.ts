@@ -1,4 +1,5 @@
 import { planAuthorization } from '../auth/authorization.ts';
+import type { Authorizer } from '../auth/authorizer.ts';
 import { planSigner } from '../auth/sign/plan-signer.ts';
 import type { Body } from '../body/body.ts';
 import { planBody } from '../body/plan-body.ts';
@@ -17,19 +18,11 @@ export async function planRequest(
   network: Network,
 ): Promise<Pick<Call, 'method' | 'requestTo'>> {
   const headers = planHeaders(inputs, inputs.given('headers'));
-  const authorizerFor = planAuthorization(inputs, targets, headers);
+  const authorizerFor = await planAuthorization(inputs, targets, headers);
   const body = await planBody(inputs, headers);
   const addresses = targets.map((target) => target.address).filter(isHttp);
   const signer = await planSigner(inputs, { headers, addresses });
-  const tokens = inputs.has('oidc-audience')
-    ? await (
-        await import('./tokens.ts')
-      ).planTokens(
-        inputs,
-        targets.map(({ address }) => address),
-        network,
-      )
-    : undefined;
+  const tokens = await planTokensIfAny(inputs, targets, network);
   const hasBody = inputs.has('body') || inputs.has('body-file') || inputs.has('files');
   const method = inputs.get('method') ?? (hasBody || signer?.purpose === 'webhook' ? 'POST' : 'GET');
   if (method === 'HEAD' && hasBody)
@@ -43,6 +36,18 @@ export async function planRequest(
     ...(isHttp(target.address) && { body, signer, idempotencyKey }),
   });
   return { method, requestTo };
+}
+
+async function planTokensIfAny(
+  inputs: Inputs,
+  targets: readonly Target[],
+  network: Network,
+): Promise<Authorizer | undefined> {
+  inputs.requiredBy('token-url', ['token-params']);
+  if (!inputs.has('oidc-audience') && !inputs.has('token-url')) return undefined;
+  const { planTokens } = await import('./tokens.ts');
+  const addresses = targets.map(({ address }) => address);
+  return planTokens(inputs, addresses, network);
 }
 
 function readIdempotencyKey(inputs: Inputs, headers: readonly Header[]): string | undefined {
@@ -60,7 +65,10 @@ function readIdempotencyKey(inputs: Inputs, headers: readonly Header[]): string 
   return key.toLowerCase() === 'auto' ? 'auto' : key;
 }
 
-/** These headers say where a request ends and whom it is for. A wrong one cuts it short, hangs, or smuggles a second. */
+/**
+ * Checks the headers that say where a request ends and whom it is for. A wrong one would cut the request short, leave
+ * the server waiting for more, or let the rest of the body pass for a second request.
+ */
 async function checkFraming(headers: readonly Header[], body: Body | undefined): Promise<void> {
   const hosts = headerValues(headers, 'host');
   if (hosts.length > 1 || hosts[0] === '') throw new InputFault('Host must be given once, with a value.');
