@@ -1,6 +1,6 @@
 import type { ErrorKind } from '../support/failure.ts';
 
-/** curl's, where curl has one. */
+/** These are curl's exit codes for the same failures. Every other kind gives 1. */
 const CODES: Partial<Record<ErrorKind, number>> = {
   input: 2,
   dns: 6,

@@ -50,7 +50,7 @@ export async function requestCommand(
     if (spool) raw['body-file'] = await spoolStdin(join(spool, 'stdin'), host.cancellation);
     const { errorKind, outputs, summary } = await runStep(raw, {
       ...host,
-      // The job summary is written only on request here.
+      // Unlike the action, the command writes a job summary only if `summary` is given.
       takesSummary: Boolean(raw.summary && host.env.GITHUB_STEP_SUMMARY),
       showBody: printsOutputs ? undefined : showBody,
       isBodyBesideLog: process.stdout.isTTY && process.stderr.isTTY,

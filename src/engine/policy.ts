@@ -80,9 +80,9 @@ export interface History {
   readonly refusals: number;
   /** Set once the target was ready and is being held. */
   readonly held?: Held | undefined;
-  /** Until the call's deadline. */
+  /** Milliseconds until the call's deadline. */
   readonly remaining: number;
-  /** From 0 to 1. */
+  /** From 0 to 1. It varies the waits, and is passed in so that the policy stays pure. */
   readonly random: number;
 }
 
@@ -104,7 +104,7 @@ export const LONGEST_ASKED_WAIT = 5 * MINUTE;
 const LONGEST_ASKED_PAUSE = 30 * SECOND;
 const TRANSIENT_STATUSES = [408, 500, 502, 503, 504, 520, 521, 522, 523, 524];
 
-/** The status, where the reply as a whole is what was judged. */
+/** The status of a reply that came whole and did not pass; 0 for any other failure, such as a cut reply. */
 function judgedStatus({ kind, status }: Observation): number {
   return (kind === 'status' || kind === 'expect' ? status : undefined) ?? 0;
 }

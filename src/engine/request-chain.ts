@@ -32,7 +32,10 @@ const SMALL_UPLOAD = 16 * KiB;
 const MOST_CHALLENGES = 2;
 const LONGEST_REDIRECT_PAGE = 16 * MiB;
 
-/** Closing on a page that is unread resets the connection, which drops what the system has not yet sent of the upload. */
+/**
+ * Lets an upload that was answered by a redirect arrive whole. The redirect's page is read too: closing a connection with
+ * unread data resets it, which drops what the system has not yet sent.
+ */
 async function finishUpload(reply: IncomingReply, payload: Payload | undefined): Promise<void> {
   await reply.uploaded();
   if (!payload || payload.length <= SMALL_UPLOAD) return;
@@ -40,7 +43,7 @@ async function finishUpload(reply: IncomingReply, payload: Payload | undefined):
   const skip = (chunk: Buffer): void => {
     if ((size += chunk.length) > LONGEST_REDIRECT_PAGE) throw new Error('the page has no end');
   };
-  // The redirect stands, whatever becomes of its page.
+  // The redirect is followed even if its page cannot be read.
   await reply.read(skip).catch(() => {});
 }
 

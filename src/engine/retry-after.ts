@@ -23,7 +23,7 @@ export function backpressureOf(headers: readonly Header[], wallClock: number): B
   const retryAfter = first('retry-after');
   const isRateLimitUsedUp = first('x-ratelimit-remaining') === '0';
   if (retryAfter === '' && !isRateLimitUsedUp) return { hasRetryAfter: false, isRateLimitUsedUp };
-  // A time is meant on the server's clock. Its Date has only whole seconds, so it is used when ours is plainly off.
+  // A date is meant by the server's clock. Its Date header has only whole seconds, so that is used only if ours is far off.
   const serverClock = httpDate(first('date'));
   const clock = Math.abs(serverClock - wallClock) > 5 * SECOND ? serverClock : wallClock;
   const asked = NUMBER.test(retryAfter) ? Number(retryAfter) * SECOND : httpDate(retryAfter) - clock;

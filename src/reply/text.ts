@@ -3,7 +3,7 @@ import { encodingOfMark } from '../inputs/text-file.ts';
 import { headerValue, type Header } from '../request/headers.ts';
 
 export interface Decoded {
-  /** Of a binary body, what can be read in it. */
+  /** For a binary body, this is whatever can be read in it as text. */
   readonly text: string;
   readonly isBinary: boolean;
 }

@@ -13,7 +13,7 @@ export interface Printer {
   readonly showsUrls: boolean;
 }
 
-/** The one door through which every printed word leaves. */
+/** Everything that is printed goes through here, so that it is redacted and cannot act as a command. */
 export class Log {
   level: Level = 'normal';
   readonly redactor: Redactor;
@@ -24,7 +24,7 @@ export class Log {
     this.redactor = new Redactor((value) => printer.addMask(value));
   }
 
-  /** The URL exactly as typed, or not at all. */
+  /** The URL exactly as it was typed, since the runner masks only that form; undefined if it cannot be printed so. */
   urlOf({ typed }: BoundTarget): string | undefined {
     return typed && this.#printer.showsUrls && this.redactor.leavesWhole(typed) ? typed : undefined;
   }

@@ -5,7 +5,7 @@ import { hidePath } from '../request/url-secrets.ts';
 import type { Redactor } from '../secrets/redactor.ts';
 import { namesCredential } from '../secrets/secrets.ts';
 
-// A server's "X-Auth-Status: passed" would have that word masked all over the job.
+// A shorter value from a server is likely a word, such as "passed", that would then be hidden wherever it stands.
 const SHORTEST_FROM_SERVER = 8;
 
 /**
@@ -20,7 +20,7 @@ export function declareSecrets(
   const { fromServer } = redactor;
   for (const { headers, signatures, head, location } of requests) {
     for (const signature of signatures) redactor.mask(signature);
-    // The user's own are known by now, so what is new among those sent is a cookie.
+    // The user's own credentials were declared when they were planned, so this only adds the cookies that were sent.
     for (const secret of headers.flatMap(credentialsIn)) fromServer.mask(secret);
     for (const header of head?.headers ?? []) {
       // The runner drops each job output that holds a mask, so a value that is only likely to be secret is just hidden.
@@ -30,7 +30,7 @@ export function declareSecrets(
     }
     const address = location ? addressOfLocation(location) : undefined;
     if (address) hidePath(address, fromServer);
-    // The origin of a valid one stays readable, since advice may have to name it.
+    // The origin of a valid Location stays readable, since advice may have to name it.
     if (location && !address) fromServer.hide(location);
     else if (address && address.path !== '/') fromServer.hide(address.path);
     // Nothing is extracted from half a reply, so any header may be the one that was to be masked.

@@ -110,7 +110,7 @@ export class Wording {
   }
 
   #hint({ status, headers, body, certificate }: Reply): string {
-    // nginx finishes the handshake and only then asks, in a page.
+    // nginx completes the handshake without a client certificate, and then asks for one in an error page.
     if (
       status === 400 &&
       certificate &&

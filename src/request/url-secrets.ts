@@ -5,7 +5,7 @@ import { percentDecode } from './encoding.ts';
 
 const SHORTEST_PIECE = 8;
 
-// Such as "deployments" or "not-found": hiding those would only garble the server's explanations.
+// Parts such as "deployments" or "not-found". Hiding those would only garble the server's explanations.
 const PLAIN_WORDS = /^[a-z]{1,12}([-_.][a-z]{1,12})?$/;
 
 /** A URL is often the secret, and the runner masks only the whole of it. This hides the pieces a server may echo. */

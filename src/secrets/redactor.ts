@@ -6,12 +6,12 @@ import { unescapedForms } from './unescape.ts';
 
 export const HIDDEN = '***';
 
-// Of the secrets that servers bring, in characters. Each takes memory, here and in the runner.
+// How many characters of secrets servers may bring in all. Each takes memory, here and in the runner.
 const MOST_FROM_SERVERS = 256 * KiB;
 
 const LONGEST_PRINTED = 64 * KiB;
 
-// Words, placeholders and the URLs of examples.
+// What Hookline's own sentences are made of: words, placeholders and the URLs of examples.
 const OWN_WORDS = /^(\{[a-z\d-]+\}|[A-Z]?[a-z]+([- ][A-Z]?[a-z]+)*|(https:\/\/)?example\.com(\/[a-z]*)?)$/;
 
 // The first and last line of a key are no secret, nor is the word before a token. Hookline's own advice names them.
@@ -39,7 +39,7 @@ function credentialFields(text: string): Span[] {
 export class Redactor implements Secrets {
   /** How much is read past a cut to see a secret that lies across it, even an escaped one. */
   readonly overhang = 2 * KiB;
-  /** For what a server has chosen, such as a cookie, and so could go on sending without end. */
+  /** Takes the secrets that a server has chosen, such as cookies, up to a limit: it could send new ones without end. */
   readonly fromServer: Secrets = {
     mask: (value) => void (this.#admits(value) && (isOrdinary(value) ? this.hide(value) : this.mask(value))),
     hide: (value) => void (this.#admits(value) && this.hide(value)),
@@ -60,7 +60,7 @@ export class Redactor implements Secrets {
     this.maskForJob(value);
   }
 
-  /** Only tells the runner. For the many values of a masked reply, none of whose text is printed here. */
+  /** Tells the runner of a secret without searching for it here. That is enough for a masked reply, which is never printed. */
   maskForJob(value: string): void {
     for (const line of linesOf(value).filter((candidate) => !this.#registered.has(candidate))) {
       this.#registered.add(line);
@@ -134,7 +134,7 @@ function spansIn(text: string, secrets: SecretIndex): Span[] {
   );
 }
 
-/** The runner knows secrets that Hookline does not, and would miss one that is cut short. */
+/** Where to cut a text. A cut inside a word could split a secret that only the runner knows, which it would then not mask. */
 function wordBoundary(text: string, limit: number): number {
   for (let end = limit; end >= Math.max(0, limit - 512); end--) {
     if (/[\s"'<>,]/.test(text.charAt(end))) return end;

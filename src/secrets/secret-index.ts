@@ -7,13 +7,14 @@ export type Span = readonly [start: number, end: number];
 /** A longer secret is searched as overlapping pieces of this length, so it is found when it was cut or wrapped too. */
 const PIECE = 12;
 const ONLY_PIECES = [PIECE];
-// No text that is printed is longer.
+// No printed text is longer than this, so the rest of a longer secret need not be searched for.
 const LONGEST_SEARCHED = 64 * KiB;
 
-// A stretch of text made of pieces is a secret if it has both ends of one, a piece that is random, or this length.
+// Overlapping pieces that are found make a stretch of text. It counts as a secret if it holds both the first and the last
+// piece of one, or a piece that looks random, or if it is long. The marks record which of the first two is so.
 const [OPENS, CLOSES, WHOLE] = [1, 2, 3];
 const LONG_STRETCH = 48;
-// Part of "/v1/deployments/7" or "wrong credentials" may stand in any sentence.
+// A piece that does not look random, as of "/v1/deployments/7" or "wrong credentials", may stand in any sentence.
 const LOOKS_RANDOM = /[a-z][A-Z]|[A-Za-z]\d+[A-Za-z]|\d[A-Za-z]+\d|\d{12}/;
 
 /** Makes forms alike that differ only in letter case, base64's two alphabets or a form's `+`. It keeps every offset. */
@@ -41,7 +42,7 @@ function encodedForms(secret: string): string[] {
 export class SecretIndex {
   readonly #secrets = new Set<string>();
   readonly #pieces = new Map<string, number>();
-  /** The lengths to try where a form opens that is shorter than a piece. */
+  /** For secrets that are shorter than a piece: by their first characters, the lengths to look up. */
   readonly #lengthsByOpening = new Map<string, number[]>();
 
   get isEmpty(): boolean {

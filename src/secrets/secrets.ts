@@ -29,7 +29,7 @@ export function namesCredential(name: string): boolean {
   );
 }
 
-/** Such as "production" or "2024.11.05". As a mask it would make the runner drop every job output that holds it. */
+/** Whether a value is an everyday one, such as "production" or "2024.11.05". As a mask it would make the runner drop every job output that holds it. */
 export function isOrdinary(value: string): boolean {
   return value.length < 12 && /^([a-z]+([-.]([a-z]+|\d+))*|v?\d+(\.\d+)+)$/.test(value);
 }

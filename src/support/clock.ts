@@ -5,7 +5,7 @@ export function now(): number {
   return process.uptime() * 1000;
 }
 
-// Node runs a longer timer at once.
+// Node fires a timer that is set for longer than this at once.
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** Calls `act` after `ms`, which may be Infinity. Returns the function that calls it off. */

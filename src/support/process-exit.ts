@@ -4,12 +4,12 @@ import { SECOND } from './units.ts';
 
 const LONGEST_FAREWELL = 5 * SECOND;
 
-/** The runner cancels with SIGINT and, 7.5 s later, SIGTERM. */
+/** A signal that is aborted when the process is told to stop. The runner cancels with SIGINT and, 7.5 s later, SIGTERM. */
 export function cancellationBy(host: NodeJS.Process): AbortSignal {
   const controller = new AbortController();
   const cancel = (): void => {
     controller.abort(new Failure('cancelled', { name: 'cancelled' }));
-    // A reader that takes no more output must not keep the process.
+    // If nobody reads our output any more, waiting for it to be written would keep the process alive.
     after(LONGEST_FAREWELL, () => exitNow(host, 1));
   };
   host.on('SIGINT', cancel).on('SIGTERM', cancel);
