@@ -2,7 +2,8 @@ import { Failure, type Problems } from '../support/failure.ts';
 import { InputFault, parseEach } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
 import { hrefOf, isHttp, originOf, parseUrl, type Address } from './address.ts';
-import { headerValues, type Header } from './headers.ts';
+import { exactValues } from './header-bytes.ts';
+import type { Header } from './headers.ts';
 import { onlyReads } from './methods.ts';
 
 declare module '../support/failure.ts' {
@@ -64,9 +65,9 @@ export function firstHop(method: string, address: Address): Hop {
   return { method, address, redirects: 0, isTrusted: true, hasLeftOrigin: false, isFollowUp: false };
 }
 
-/** The reply's `Location`, made absolute if it can be. */
+/** The reply's `Location`, made absolute if it can be. Its bytes are kept, whatever their encoding. */
 export function locationOf(headers: readonly Header[], base: Address): string | undefined {
-  const [location] = headerValues(headers, 'location');
+  const [location] = exactValues(headers, 'location', (byte) => `%${byte.toString(16).toUpperCase()}`);
   return location ? (URL.parse(location, hrefOf(base))?.href ?? location) : undefined;
 }
 

@@ -49,12 +49,15 @@ export function networkFailure(error: unknown, stage: Stage, settings: TlsSettin
     });
   if ((isTunnel || stage === 'in the TLS handshake') && !CLOSED.test(code))
     return new Failure('tls', { name: 'handshake-failed', code });
-  if (code === 'HPE_HEADER_OVERFLOW')
-    return new Failure('too-large', { name: 'headers-too-large', bytes: LARGEST_HEADERS });
+  if (code === 'HPE_HEADER_OVERFLOW') return headersTooLarge();
   // The head was checked before Node's parser saw it, so what the parser refuses in a body is its chunks.
   if (code.startsWith('HPE_'))
     return notHttp(stage === 'receiving the reply' || code.includes('CHUNK') ? 'chunks' : 'other', { code });
   return new Failure('network', { name: 'closed', code, stage, hasIdentity });
+}
+
+export function headersTooLarge(): Failure {
+  return new Failure('too-large', { name: 'headers-too-large', bytes: LARGEST_HEADERS });
 }
 
 /** The server ended the TLS handshake because it speaks none of the protocols that were offered. */

@@ -39,10 +39,9 @@ export const NETWORK_PROBLEMS = {
     'the connection was closed as soon as HTTP/2 was spoken',
     'Check that the service is up. If it speaks only HTTP/1.1, remove http-version: 2.',
   ],
+  'http2-refused': () => ['the server refused the HTTP/2 stream, and did not act on the request', CHECK_LOGS],
   'http2-reset': ({ code }) => [
-    code === 'REFUSED_STREAM'
-      ? 'the server refused the request before it acted on it (REFUSED_STREAM)'
-      : `the HTTP/2 stream was reset before the reply was whole (${code})`,
+    `the HTTP/2 stream was reset before the reply was whole (${code})`,
     CHECK_LOGS,
   ],
   closed({ code, stage, hasIdentity }) {

@@ -1,6 +1,7 @@
 import { Cookie, CookieJar, MemoryCookieStore } from 'tough-cookie';
 import { hrefOf, type Address } from '../../request/address.ts';
-import { headerValues, type Header } from '../../request/headers.ts';
+import { exactValues, shownText } from '../../request/header-bytes.ts';
+import type { Header } from '../../request/headers.ts';
 import type { StoredCookie } from './cookie-file.ts';
 
 // A browser's limits, so that a server cannot grow the jar or the next request without end.
@@ -11,6 +12,14 @@ const MOST_COOKIES_A_REPLY = 200;
 function urlOf(address: Address): string {
   const host = address.host.replace(/\.(?=(:\d+)?$)/, '');
   return hrefOf({ ...address, host, path: address.path.replaceAll('%', '%25') });
+}
+
+/**
+ * The library accepts a cookie by a tidied form of its Domain, but files it under the form that came. One such as
+ * `..example.org` would never be sent until the jar was saved and read again. curl and browsers ignore that cookie.
+ */
+function hasPlainDomain(cookie: Cookie): boolean {
+  return !cookie.domain || (/^[!-~]+$/.test(cookie.domain) && cookie.domain === cookie.cdomain());
 }
 
 export class Cookies {
@@ -38,9 +47,10 @@ export class Cookies {
   }
 
   accept(address: Address, headers: readonly Header[]): void {
-    for (const text of headerValues(headers, 'set-cookie').slice(0, MOST_COOKIES_A_REPLY)) {
+    for (const text of exactValues(headers, 'set-cookie').slice(0, MOST_COOKIES_A_REPLY)) {
       const cookie = text.length > LONGEST_COOKIE ? undefined : Cookie.parse(text);
       if (!cookie || /[\x00-\x1f\x7f]/.test(cookie.cookieString() + cookie.path)) continue;
+      if (!hasPlainDomain(cookie)) continue;
       // The library counts Max-Age from the last use, so a cookie in use would never expire.
       if (cookie.maxAge !== null) {
         cookie.setExpires(
@@ -48,7 +58,7 @@ export class Cookies {
         );
         cookie.maxAge = null;
       }
-      // It also refuses a Domain that is the host's own address or its name of one label, which curl and browsers take.
+      // The library refuses a Domain that is the host's own address or its name of one label, which curl and browsers take.
       if (cookie.domain === address.hostname && /^[\d.]+$|^[^.]+$|:/.test(cookie.domain))
         cookie.domain = null;
       this.#jar.setCookieSync(cookie, urlOf(address), { ignoreError: true });
@@ -60,10 +70,10 @@ export class Cookies {
     return cookies
       .filter((cookie) => cookie.TTL() > 0)
       .map((cookie) => ({
-        name: cookie.key,
-        value: cookie.value,
+        name: shownText(cookie.key),
+        value: shownText(cookie.value),
         domain: cookie.cdomain() ?? '',
-        path: cookie.path ?? '/',
+        path: shownText(cookie.path ?? '/'),
         secure: cookie.secure,
         httpOnly: cookie.httpOnly,
         includesSubdomains: !cookie.hostOnly,

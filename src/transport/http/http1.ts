@@ -1,64 +1,109 @@
-import { isUtf8 } from 'node:buffer';
 import http, { type ClientRequest, type IncomingMessage } from 'node:http';
+import type { TLSSocket } from 'node:tls';
 import { HttpClient } from '@actions/http-client';
-import { abortable, scope } from '../../support/clock.ts';
 import { hrefOf } from '../../request/address.ts';
-import { withDefaults, type Header } from '../../request/headers.ts';
-import type { Protocol, ReplyHead, WireRequest } from '../protocol.ts';
+import { toWireText } from '../../request/header-bytes.ts';
+import { withDefaults } from '../../request/headers.ts';
+import { abortable, scope } from '../../support/clock.ts';
 import { connect, type Connection } from '../connect.ts';
-import { LARGEST_HEADERS, networkFailure, proxyRefusal } from '../network-failure.ts';
-import { readBody } from './read-body.ts';
-import { startUpload, type Upload } from './upload.ts';
+import { isAlpnRefusal, LARGEST_HEADERS, networkFailure, proxyRefusal } from '../network-failure.ts';
+import type { ExchangeContext, Protocol, WireRequest } from '../protocol.ts';
+import { Trace } from '../trace.ts';
+import { handOver } from './hand-over.ts';
+import type { HttpConnection } from './http-connection.ts';
+import { LentSocket } from './lent-socket.ts';
+import { notHttp } from './not-http.ts';
+import { startUpload, type Outlet } from './upload.ts';
 
-// Its own idle timer is put out of reach: it misses stalls, and its message holds the URL's path.
+// The toolkit's own idle timer is put out of reach: it misses stalls, and its message holds the URL's path.
 const client = new HttpClient(undefined, [], { socketTimeout: 2 ** 31 - 1 });
 
-/** One request on a connection of its own. */
-export const http1: Protocol = async (context, request, onReply) => {
-  const { network, trace } = context;
-  const connection = await connect(context, request.address, request.withIdentity);
-  const { socket, certificate, forwarder } = connection;
-  const alive = scope(context.signal);
-  const whileAlive = <R>(work: Promise<R>): Promise<R> => abortable(work, alive.signal);
+export async function openHttp1(context: ExchangeContext, request: WireRequest): Promise<HttpConnection> {
+  const connection = await connect(context, request.address, request.withIdentity).catch(
+    async (error: unknown) => {
+      throw isAlpnRefusal(error) && (await agreesToHttp2(context, request)) ? notHttp('only-http2') : error;
+    },
+  );
+  const { socket, certificate } = connection;
+  // A server that speaks only HTTP/2 may also finish the handshake without agreeing to anything, and then hang up.
+  let isInDoubt = Boolean(certificate) && !(socket as TLSSocket).alpnProtocol;
+  return {
+    socket,
+    close: () => void socket.destroy(),
+    async exchange(context, request, onReply) {
+      const lent = new LentSocket(socket, Boolean(request.mayReuse));
+      try {
+        return await exchange(connection, lent, context, request, onReply);
+      } catch (error) {
+        lent.destroy();
+        const failure = networkFailure(error, context.trace.stage, context.network.trust.settings);
+        const hasHungUp = failure.problem.name === 'closed' && !lent.hasReceived;
+        throw isInDoubt && hasHungUp && (await agreesToHttp2(context, request))
+          ? notHttp('only-http2')
+          : failure;
+      } finally {
+        isInDoubt = false;
+      }
+    },
+  };
+}
+
+/** Asks in a second handshake, and sends no request. The attempt's own trace is left as it is. */
+async function agreesToHttp2(context: ExchangeContext, request: WireRequest): Promise<boolean> {
+  try {
+    const aside = { ...context, trace: new Trace() };
+    const { socket } = await connect(aside, request.address, request.withIdentity, ['h2']);
+    const { alpnProtocol } = socket as TLSSocket;
+    socket.destroy();
+    return alpnProtocol === 'h2';
+  } catch {
+    return false;
+  }
+}
+
+async function exchange(
+  { socket, certificate, forwarder }: Connection,
+  lent: LentSocket,
+  ...[{ trace, signal }, request, onReply]: Parameters<Protocol>
+): Promise<boolean> {
+  const alive = scope(signal);
   let message: IncomingMessage | undefined;
   // Node takes a reset for the end of a reply that has no length, so the socket's own error is what counts.
   const onError = (error: unknown): void => void (message?.complete || alive.abort(error));
-  socket.on('error', onError);
+  lent.on('error', onError).isReplyWhole = () => Boolean(message?.complete);
   try {
     alive.signal.throwIfAborted();
     trace.enter('sending the request', request.payload?.length);
     if (socket.destroyed) throw socket.errored ?? new Error('closed');
-    const { outgoing, reply } = send(connection, request);
+    const { outgoing, reply } = send(lent, forwarder, request);
     outgoing.on('error', onError).once('response', (begun) => {
       message = begun.on('error', onError);
-      // Else Node ends the upload with the reply, and an early 200 would stand for half a request.
+      // Otherwise Node ends the upload with the reply, and an early 200 would stand for half a request.
       outgoing.shouldKeepAlive = true;
     });
     trace.isSent = true;
-    const upload: Upload = startUpload(outgoing, socket, request.payload, trace, alive.abort);
-    const incoming = await whileAlive(reply);
-    const head = { ...headOf(incoming), certificate };
-    if (forwarder && head.status === 407) {
+    const upload = startUpload(outletOf(outgoing, lent), request.payload, trace, alive.abort);
+    const incoming = await abortable(reply, alive.signal);
+    const { statusCode: status = 0, statusMessage = '', rawHeaders } = incoming;
+    if (forwarder && status === 407) {
       trace.isSent = false;
-      throw proxyRefusal(forwarder, head.status);
+      throw proxyRefusal(forwarder, status);
     }
-    trace.mark('ttfb');
-    await onReply({
-      head,
-      isUploading: () => !upload.isComplete,
-      uploaded: () => whileAlive(upload.completion(head.status)),
-      read: (write) => whileAlive(readBody(incoming, trace, write)),
-    });
-  } catch (error) {
-    throw networkFailure(error, trace.stage, network.trust.settings);
+    const arrival = { status, statusMessage, rawHeaders, certificate, body: incoming, upload };
+    await handOver(arrival, request, trace, alive, onReply);
+    return Boolean(request.mayReuse) && upload.isComplete && staysOpen(message) && lent.giveBack();
   } finally {
     alive.end();
-    socket.destroy();
   }
-};
+}
+
+function staysOpen(message: IncomingMessage | undefined): boolean {
+  return message?.httpVersion === '1.1' && !/\bclose\b/i.test(message.headers.connection ?? '');
+}
 
 function send(
-  { socket, forwarder }: Connection,
+  socket: LentSocket,
+  forwarder: Connection['forwarder'],
   { method, address, headers }: WireRequest,
 ): { outgoing: ClientRequest; reply: Promise<IncomingMessage> } {
   const options = {
@@ -76,12 +121,8 @@ function send(
   // Node drops headers past its default count in silence; their size is limited anyway.
   outgoing.maxHeadersCount = 0;
   outgoing.removeHeader('Connection');
-  // With an Expect header, Node writes the head in the socket's default encoding.
-  socket.setDefaultEncoding('latin1');
-  for (const [name, value] of withDefaults(forwarder?.headers ?? [], headers)) {
-    // Node writes headers as Latin-1, so this puts their UTF-8 bytes on the wire.
-    outgoing.appendHeader(name, Buffer.from(value).toString('latin1'));
-  }
+  for (const [name, value] of withDefaults(forwarder?.headers ?? [], headers))
+    outgoing.appendHeader(name, toWireText(value));
   const reply = new Promise<IncomingMessage>((resolve, reject) => {
     answered.then((response) => resolve(response.message), reject);
     outgoing.once('upgrade', resolve).once('connect', resolve);
@@ -89,18 +130,15 @@ function send(
   return { outgoing, reply };
 }
 
-function headOf({
-  statusCode = 0,
-  statusMessage = '',
-  rawHeaders,
-}: IncomingMessage): Omit<ReplyHead, 'certificate'> {
-  const headers: Header[] = [];
-  let headSize = `HTTP/1.1 200 ${statusMessage}\r\n\r\n`.length;
-  for (let index = 0; index < rawHeaders.length; index += 2) {
-    const [name = '', value = ''] = rawHeaders.slice(index, index + 2);
-    const bytes = Buffer.from(value, 'latin1');
-    headers.push([name, isUtf8(bytes) ? bytes.toString() : value]);
-    headSize += `${name}: ${value}\r\n`.length;
-  }
-  return { status: statusCode, headers, headSize };
+function outletOf(outgoing: ClientRequest, lent: LentSocket): Outlet {
+  return {
+    onBroken: (listener) => void lent.once('close', listener).once('unwritable', listener),
+    write: (chunk, done) => void outgoing.write(chunk, done),
+    end(done) {
+      if (!outgoing.headersSent || outgoing.chunkedEncoding) return void outgoing.end(done);
+      // With a length, the last byte of the body has ended the request, and the server may close at once.
+      outgoing.end();
+      done();
+    },
+  };
 }

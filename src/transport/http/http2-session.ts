@@ -13,7 +13,7 @@ declare module '../../support/failure.ts' {
   interface Problems {
     /** The connection was closed in answer to HTTP/2's opening bytes. */
     'http2-unanswered': object;
-    /** `code` is HTTP/2's name for the reason, such as `REFUSED_STREAM`. */
+    /** `code` is HTTP/2's name for the reason, such as `INTERNAL_ERROR`. */
     'http2-reset': { code: string };
   }
 }

@@ -1,0 +1,52 @@
+import { originOf } from '../../request/address.ts';
+import type { Network } from '../network.ts';
+import type { WireRequest } from '../protocol.ts';
+import type { HttpConnection } from './http-connection.ts';
+
+// The next target takes a connection at once, if there is one. Keeping it for longer would hold up a server that
+// serves one connection at a time, and a list of many hosts would use up the process's sockets.
+const LONGEST_IDLE_MS = 200;
+
+interface Idle {
+  readonly connection: HttpConnection;
+  readonly timer: NodeJS.Timeout;
+}
+
+/** Connections that one request has finished with, until another request to the same origin takes them. */
+class Pool {
+  readonly #idle = new Map<string, Idle[]>();
+
+  keep(request: WireRequest, connection: HttpConnection): void {
+    const key = keyOf(request);
+    const list = this.#idle.get(key) ?? [];
+    const expire = (): void => {
+      list.splice(list.indexOf(idle), 1);
+      connection.close();
+    };
+    const idle = { connection, timer: setTimeout(expire, LONGEST_IDLE_MS).unref() };
+    connection.socket.unref();
+    list.push(idle);
+    this.#idle.set(key, list);
+  }
+
+  /** The server may have closed the connection since, which shows only when it is used. */
+  take(request: WireRequest): HttpConnection | undefined {
+    const idle = this.#idle.get(keyOf(request))?.pop();
+    clearTimeout(idle?.timer);
+    idle?.connection.socket.ref();
+    return idle?.connection;
+  }
+}
+
+function keyOf({ address, withIdentity }: WireRequest): string {
+  return `${originOf(address)} ${withIdentity}`;
+}
+
+const pools = new WeakMap<Network, Pool>();
+
+/** A network decides the route to an origin, what is trusted and the client certificate, so each has its own pool. */
+export function poolOf(network: Network): Pool {
+  const pool = pools.get(network) ?? new Pool();
+  pools.set(network, pool);
+  return pool;
+}
