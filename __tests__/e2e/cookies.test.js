@@ -108,3 +108,22 @@ test.each([
   await runAction({ url: `http://${host}:${server.port}`, resolve: '*:*:127.0.0.1' });
   expect(cookiesSeen(server)).toEqual([undefined, 'a=1']);
 });
+
+test.each([
+  ['.example.test', 'a=b'],
+  ['EXAMPLE.test', 'a=b'],
+  ['..example.test', undefined],
+  ['ｅxample.test', undefined],
+])('a cookie for the domain %s fares the same on a redirect and through the jar', async (domain, sent) => {
+  const server = await serve(
+    inTurn(setting(Buffer.from(`a=b; domain=${domain}`).toString('latin1'), 302), {}),
+  );
+  const inputs = {
+    url: `http://www.example.test:${server.port}`,
+    resolve: '*:*:127.0.0.1',
+    'cookie-jar': jarOf(''),
+  };
+  await runAction(inputs);
+  await runAction(inputs);
+  expect(cookiesSeen(server)).toEqual([undefined, sent, sent]);
+});

@@ -330,8 +330,8 @@ test('output-file follows a link to a file that is not there yet', async () => {
 
 test('a body that stays compressed passes no check on its text', async () => {
   const run = await fetched(
-    { headers: { 'Content-Encoding': 'zstd' }, body: 'x' },
+    { headers: { 'Content-Encoding': 'compress' }, body: 'x' },
     { expect: 'body not contains error' },
   );
-  expect(run.errors[0]).toContain('compressed with zstd');
+  expect(run.errors[0]).toContain('compressed with compress');
 });
