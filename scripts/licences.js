@@ -17,17 +17,11 @@ const textOf = (...path) =>
     .replaceAll('\r\n', '\n')
     .trim();
 
-/** For a package that names its licence and ships no text of it. */
-function standardText({ name, license, author }) {
-  if (license !== 'MIT') throw new Error(`${name} ships no text of its licence, ${license}.`);
-  return `Copyright (c) ${author.name ?? author}\n\n${/Permission is hereby[^]*/.exec(textOf(ROOT, 'LICENSE'))[0]}`;
-}
-
 function noticeOf(folder) {
-  const manifest = JSON.parse(textOf(folder, 'package.json'));
-  const { name, version, license } = manifest;
+  const { name, version, license } = JSON.parse(textOf(folder, 'package.json'));
   const file = readdirSync(folder).find((candidate) => /^licen[cs]e/i.test(candidate));
-  const text = file ? textOf(folder, file) : standardText(manifest);
+  if (!file) throw new Error(`${name} ships no text of its licence, so it cannot be bundled.`);
+  const text = textOf(folder, file);
   return `${[`${name}\n${version}, ${license}`, text, CARRIED[name]].filter(Boolean).join('\n\n')}\n`;
 }
 
