@@ -73,7 +73,7 @@ describeWith(['act', 'git'], 'under act', () => {
 
     test('passes from uses: ./, with nothing installed', async () => {
       const { code, log, steps } = await run(text);
-      expect({ code, log }).toEqual({ code: 0, log: expect.stringContaining('Version 1.1 is live') });
+      expect({ code, log }).toEqual({ code: 0, log: expect.stringContaining('counted 1 deploy') });
       expect(steps).toMatchObject({ deploy: { outcome: 'success' }, refused: { outcome: 'failure' } });
       expect(log).not.toContain('::warning::');
     });
