@@ -1,7 +1,12 @@
 import { createHash } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import http from 'node:http';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { tempFolder } from '../support/cleanup.js';
 import { describeWith } from '../support/programs.js';
 import { NODES, runAction, runProgram } from '../support/run.js';
-import { inTurn, serve } from '../support/servers.js';
+import { inTurn, listen, serve } from '../support/servers.js';
 
 const LOGIN = { username: 'deploy', password: 'pässword, "quoted"' };
 const run = (step, options) => runAction({ ...LOGIN, 'auth-scheme': 'digest', ...step }, options);
@@ -111,6 +116,31 @@ test.each([1, 16])('each realm of an origin gets its own answer, %d at once', as
   const { url, taken } = await serveDigest({ realmOf: (request) => request.url });
   const urls = [...'abcdef'].map((path) => `${url}/${path}`).join('\n');
   expect([(await run({ url: urls, concurrency })).code, taken.length]).toEqual([0, 6]);
+});
+
+test('targets with one URL each answer the challenge that they got', async () => {
+  const { url, requests } = await serve(async ({ headers, number }) => {
+    if (headers.authorization) return {};
+    while (requests.length < 8) await sleep(5);
+    return challenge(`Digest nonce="backend-${number}", qop=auth`);
+  });
+  expect((await run({ url: Array(8).fill(url).join('\n') })).code).toBe(0);
+  expect(new Set(requests.slice(8).map((request) => fieldsOf(request).nonce)).size).toBe(8);
+});
+
+test('a challenge that comes before the upload is read is answered with the whole body', async () => {
+  const [cwd, sizes] = [tempFolder(), []];
+  writeFileSync(join(cwd, 'build.bin'), Buffer.alloc(30_000_000));
+  const server = http.createServer((request, response) => {
+    if (!request.headers.authorization)
+      return response.writeHead(401, { 'www-authenticate': 'Digest nonce="n"' }).flushHeaders();
+    let size = 0;
+    request
+      .on('data', (chunk) => (size += chunk.length))
+      .on('end', () => response.end(String(sizes.push(size))));
+  });
+  const { outputs } = await run({ url: (await listen(server)).url, 'body-file': 'build.bin' }, { cwd });
+  expect([outputs.delivered, outputs.attempts, sizes]).toEqual(['yes', '1', [30_000_000]]);
 });
 
 test("one origin's challenge is not answered to another, and an untrusted origin gets no answer", async () => {

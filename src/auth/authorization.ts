@@ -33,11 +33,12 @@ export async function planAuthorization(
     inputs.get('auth-scheme') === 'digest'
       ? await planDigest(inputs, targets)
       : (own: Login): Authorizer => fixed(basicAuthorization(own, inputs.secrets));
-  const shared = token ? fixed(token) : login && withLogin(login);
-  const authorizerFor = (target: Target): Authorizer | undefined =>
-    target.login ? withLogin(target.login) : shared;
+  const authorizerFor = (target: Target): Authorizer | undefined => {
+    if (target.login) return withLogin(target.login);
+    return token ? fixed(token) : login && withLogin(login);
+  };
   // This masks every login before anything is printed.
-  targets.forEach(authorizerFor);
+  for (const each of [login, ...targets.map((target) => target.login)]) if (each) withLogin(each);
   return authorizerFor;
 }
 
@@ -45,7 +46,6 @@ function fixed(authorization: string): Authorizer {
   return { authorize: () => authorization };
 }
 
-/** Targets with the same login share an authorizer, and so count the uses of a nonce together. */
 async function planDigest(inputs: Inputs, targets: readonly Target[]): Promise<(login: Login) => Authorizer> {
   if (!inputs.has('username') && !inputs.has('password') && !targets.some(({ login }) => login)) {
     inputs.fault(
@@ -59,14 +59,10 @@ async function planDigest(inputs: Inputs, targets: readonly Target[]): Promise<(
       'It cannot be used together with auth-scheme: digest, whose answer covers the query. Use sign-headers.',
     );
   }
-  const { DigestAuthorizer } = await import('./digest.ts');
-  const authorizers = new Map<string, Authorizer>();
+  const authorizerOf = (await import('./digest.ts')).digestAuthorizers(inputs.secrets);
   return (login) => {
     maskLogin(login, inputs.secrets);
-    const key = JSON.stringify([login.username, login.password]);
-    const authorizer = authorizers.get(key) ?? new DigestAuthorizer(login, inputs.secrets);
-    authorizers.set(key, authorizer);
-    return authorizer;
+    return authorizerOf(login);
   };
 }
 

@@ -19,27 +19,35 @@ interface Round {
   firstAnswer?: string;
 }
 
-/**
- * Answers Digest challenges for one login. It remembers them, so that only the first request to an origin is
- * sent twice, and a gate's later probes go on with the same nonce.
- */
-export class DigestAuthorizer implements Authorizer {
-  readonly #login: Login;
-  readonly #secrets: Secrets;
-  /** One origin may have several realms, so a URL's own challenge comes before the last one of its origin. */
-  readonly #byUrl = new Map<string, Round>();
-  readonly #byOrigin = new Map<string, DigestChallenge>();
+/** What the targets of a step have learnt, so that only the first request to an origin has to be sent twice. */
+interface SharedChallenges {
+  readonly lastByOrigin: Map<string, DigestChallenge>;
   /** By origin and nonce: a server may give one nonce to several targets, and takes a repeated count for a replay. */
-  readonly #uses = new Map<string, NonceUse>();
+  readonly uses: Map<string, NonceUse>;
+}
 
-  constructor(login: Login, secrets: Secrets) {
+/** Makes an authorizer for each target of a step. */
+export function digestAuthorizers(secrets: Secrets): (login: Login) => Authorizer {
+  const shared: SharedChallenges = { lastByOrigin: new Map(), uses: new Map() };
+  return (login) => new DigestAuthorizer(login, shared, secrets);
+}
+
+class DigestAuthorizer implements Authorizer {
+  readonly #login: Login;
+  readonly #shared: SharedChallenges;
+  readonly #secrets: Secrets;
+  /** These come before the origin's last challenge, which may be from another realm or another backend. */
+  readonly #byUrl = new Map<string, Round>();
+
+  constructor(login: Login, shared: SharedChallenges, secrets: Secrets) {
     this.#login = login;
+    this.#shared = shared;
     this.#secrets = secrets;
   }
 
   authorize({ method, address }: Authorizable): string | undefined {
     const round = this.#byUrl.get(hrefOf(address));
-    const challenge = round?.challenge ?? this.#byOrigin.get(originOf(address));
+    const challenge = round?.challenge ?? this.#shared.lastByOrigin.get(originOf(address));
     if (!challenge) return undefined;
     const use = this.#useNonce(`${originOf(address)} ${challenge.nonce}`);
     const { header, proof } = answerDigest(challenge, this.#login, { method, path: address.path }, use);
@@ -63,19 +71,19 @@ export class DigestAuthorizer implements Authorizer {
     if (answer !== undefined && answer === this.#byUrl.get(url)?.firstAnswer && !challenge.isStale) {
       // The next probe starts afresh, so that it costs one failed login and not two.
       this.#byUrl.delete(url);
-      this.#byOrigin.delete(originOf(address));
+      this.#shared.lastByOrigin.delete(originOf(address));
       return false;
     }
     this.#byUrl.set(url, { challenge });
-    this.#byOrigin.set(originOf(address), challenge);
+    this.#shared.lastByOrigin.set(originOf(address), challenge);
     return true;
   }
 
   /** The client's nonce stays the same, because servers differ on which one the key of a `-sess` algorithm holds. */
   #useNonce(key: string): NonceUse {
-    const { clientNonce = randomBytes(16).toString('hex'), count = 0 } = this.#uses.get(key) ?? {};
+    const { clientNonce = randomBytes(16).toString('hex'), count = 0 } = this.#shared.uses.get(key) ?? {};
     const use = { clientNonce, count: count + 1 };
-    this.#uses.set(key, use);
+    this.#shared.uses.set(key, use);
     return use;
   }
 }

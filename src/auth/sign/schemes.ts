@@ -6,7 +6,7 @@ import type { Parameter } from './signed-query.ts';
 
 export const DIGEST_SIZES = { sha1: 20, sha256: 32, sha512: 64 } as const;
 
-export type Algorithm = keyof typeof DIGEST_SIZES;
+type Algorithm = keyof typeof DIGEST_SIZES;
 
 /** One kind of signature. The value of each header and query parameter is a template. */
 export interface Seal {

@@ -19,7 +19,7 @@ import {
   type Fields,
 } from './template.ts';
 
-export interface Received {
+interface Received {
   readonly headers: readonly Header[];
   readonly chunks: Chunks;
   /** The wall clock, in milliseconds. */
