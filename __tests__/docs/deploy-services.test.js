@@ -4,76 +4,126 @@ import { SERVICES } from './services.js';
 import { expectGreen, sequence, standIns } from './stand-ins.js';
 
 const PAGE = 'docs/deploy-services.md';
+const CANCELLING = 'Cancel the deploy with the job';
 
-/** Runs a service's recipe. After its pending states the deploy ends as `end`. */
-async function deploy(name, { end, accepted, routes, wait } = {}) {
-  const service = SERVICES[name];
-  const { trigger, follow, pending, secrets, vars } = service;
+const headingOf = (name) => SERVICES[name].heading ?? name;
+
+/** Runs a service's recipe, with `changed` in place of parts of its stand-in. `probes` are those after the trigger. */
+async function deploy(name, changed = {}, { edit = (text) => text, routes, wait } = {}) {
+  const service = { replyWith: (body) => ({ body }), ...SERVICES[name], ...changed };
+  const { trigger, accepted, follow, before, pending, done, replyWith, secrets, vars } = service;
+  const nextState = sequence(...pending, done);
+  const probes = [];
   const servers = await standIns({
-    [trigger]: accepted ?? service.accepted,
-    [follow]: sequence(...[...pending, end ?? service.done].map((body) => ({ body }))),
+    [trigger]: accepted,
+    [follow]: (request) => {
+      if (servers.to(trigger).length === 0) return replyWith(before, request);
+      probes.push(request);
+      return replyWith(nextState(), request);
+    },
     ...service.others?.(),
     ...routes,
   });
-  const job = await servers.run(recipe(PAGE, name), { secrets, vars, wait, cwd: folderWith(service.files) });
-  return { job, triggers: servers.to(trigger), probes: servers.to(follow) };
+  const text = edit(recipe(PAGE, headingOf(name)));
+  const job = await servers.run(text, { secrets, vars, wait, cwd: folderWith(service.files) });
+  return { job, triggers: servers.to(trigger), probes };
 }
 
 test('every recipe on the page has a stand-in', () => {
-  expect(yamlBlocks(read(PAGE)).map(({ heading }) => heading)).toEqual(Object.keys(SERVICES));
+  const tested = new Set([...Object.keys(SERVICES).map(headingOf), CANCELLING]);
+  expect(
+    yamlBlocks(read(PAGE))
+      .map(({ heading }) => heading)
+      .sort(),
+  ).toEqual([...tested].sort());
 });
 
-describe.each(Object.entries(SERVICES))('%s', (name, { sent, following = {}, pending, failed }) => {
+describe.each(Object.entries(SERVICES))('%s', (name, { sent, following, before, pending, failed }) => {
   test('is triggered once and followed until the deploy is done', async () => {
     const { job, triggers, probes } = await deploy(name);
     expectGreen(job);
     expect(triggers).toMatchObject([sent]);
     expect(probes.length).toBeGreaterThan(pending.length);
-    for (const probe of probes) expect(probe.headers).toMatchObject(following);
-  });
-
-  test('is not triggered again after a 502, which may hide a deploy', async () => {
-    const { job, triggers, probes } = await deploy(name, { accepted: { status: 502 } });
-    expect(job).toMatchObject({ status: 'failure', errorKinds: ['status'] });
-    expect([triggers.length, probes.length]).toEqual([1, 0]);
+    for (const { headers } of probes) {
+      if (following) expect(headers).toMatchObject(following);
+      else expect(headers).not.toHaveProperty('authorization');
+    }
   });
 
   if (failed) {
-    test.each(failed)('fails at once when the deploy ends as %j', async (end) => {
-      const { job, probes } = await deploy(name, { end });
+    test.each(failed.map((end) => [end]))('fails at once when the deploy ends as %j', async (done) => {
+      const { job, probes } = await deploy(name, { done });
       expect(job).toMatchObject({ status: 'failure', errorKinds: ['aborted'] });
       expect(probes).toHaveLength(pending.length + 1);
     });
+
+    test('is not triggered again after a 502, which may hide a deploy', async () => {
+      const { job, triggers, probes } = await deploy(name, { accepted: { status: 502 } });
+      expect(job).toMatchObject({ status: 'failure', errorKinds: ['status'] });
+      expect([triggers.length, probes.length]).toEqual([1, 0]);
+    });
   } else {
-    test('fails when the old version stays', async () => {
-      const { job } = await deploy(name, { end: pending[0], wait: '3s' });
-      expect(job.status).toBe('failure');
-      expect(job.errors).toEqual([expect.stringContaining(pending[0].sha)]);
+    test('fails when the hook accepts but the previous deploy of this commit stays', async () => {
+      const { job } = await deploy(name, { pending: [], done: before }, { wait: '3s' });
+      expect(job).toMatchObject({ status: 'failure', errors: [expect.stringContaining('changes')] });
+    });
+
+    test('passes after a 502 that hid a deploy, and is not triggered again', async () => {
+      const { job, triggers } = await deploy(name, { accepted: { status: 502 } });
+      expect(job).toMatchObject({ status: 'success', warnings: [expect.stringContaining('not sent again')] });
+      expect(triggers).toHaveLength(1);
     });
   }
 });
 
 test.each([
-  ['Render', 'a reply without an id', { status: 202 }, 'could not extract'],
   ['Cloudflare Pages', 'a 304', { status: 304 }, '304 Not Modified'],
-  ['Dokploy', 'a refusal', { status: 301, body: { message: 'Branch Not Match' } }, 'Branch Not Match'],
-  [
-    'Azure',
-    'an operation on another host',
-    { status: 201, headers: { 'Azure-AsyncOperation': 'https://other.example.com/' } },
-    'expected header Azure-AsyncOperation starts-with',
-  ],
-])('%s: %s fails the trigger, and nothing is followed', async (name, _, accepted, reason) => {
+  ['GitHub Actions', 'a reply without a run', { status: 204 }, 'could not extract'],
+])('%s: %s fails the step, and nothing is followed', async (name, _, accepted, reason) => {
   const { job, triggers, probes } = await deploy(name, { accepted });
-  expect(job.status).toBe('failure');
-  expect(job.steps.at(-1).log).toContain(reason);
+  expect(job).toMatchObject({ status: 'failure', log: expect.stringContaining(reason) });
   expect([triggers.length, probes.length]).toEqual([1, 0]);
 });
 
-test.each(['Cloudflare Pages', 'GitLab'])('%s: a bad token for following ends the wait', async (name) => {
-  const { job, probes } = await deploy(name, { routes: { [SERVICES[name].follow]: { status: 401 } } });
-  expect(job).toMatchObject({ status: 'failure', errorKinds: ['aborted'] });
-  expect(probes).toHaveLength(1);
+test.each(['Cloudflare Pages', 'Coolify', 'GitLab'])(
+  '%s: a token that may not read ends the wait',
+  async (name) => {
+    const { job, probes } = await deploy(name, { replyWith: () => ({ status: 403 }) });
+    expect(job).toMatchObject({ status: 'failure', errorKinds: ['status'] });
+    expect(probes).toHaveLength(3);
+  },
+);
+
+test('Azure Resource Manager: an operation on another origin is not contacted', async () => {
+  const other = await standIns({ 'GET other.example.com/': {} });
+  const headers = { 'Azure-AsyncOperation': other.rewrite('https://other.example.com/') };
+  const { job } = await deploy('Azure Resource Manager', { accepted: { status: 201, headers } });
+  expect([job.errorKinds, other.requests]).toEqual([['redirect'], []]);
+});
+
+test.each([
+  ['finished', 'success'],
+  ['failed', 'failure'],
+])('Coolify: when the second deploy of a tag has %s, the job ends in %s', async (end, status) => {
+  const details = ['dep-7', 'dep-8'].map((id) => ({ deployment_uuid: id }));
+  const { job } = await deploy(
+    'Coolify',
+    { accepted: { body: { message: ['Two deployments were queued.'], details } } },
+    {
+      edit: (text) => text.replace('uuid=', 'tag='),
+      routes: { 'GET coolify.example.com/api/v1/deployments/dep-8': { body: { status: end } } },
+    },
+  );
+  expect(job.status).toBe(status);
+});
+
+test("Dokploy: an app's first deploy is followed", async () => {
+  const { done } = SERVICES.Dokploy;
+  expectGreen((await deploy('Dokploy', { before: [], pending: [[]], done: done.slice(0, 1) })).job);
+});
+
+test('Watchtower: an update that is over when the hook answers passes without a warning', async () => {
+  expectGreen((await deploy('Watchtower', { pending: [] })).job);
 });
 
 test('Jenkins: a build that was queued already is followed', async () => {
@@ -84,9 +134,44 @@ test('Jenkins: a build that was queued already is followed', async () => {
   expect(triggers).toHaveLength(1);
 });
 
-test('Jenkins: a build that is cancelled in the queue fails at once', async () => {
-  const routes = { 'GET jenkins.example.com/queue/item/31/api/json': { body: { cancelled: true } } };
-  const { job, probes } = await deploy('Jenkins', { routes });
+test.each([
+  ['Jenkins', 'GET jenkins.example.com/queue/item/31/api/json', { cancelled: true }],
+  ['Heroku', 'GET api.heroku.com/apps/my-app/builds/build-7', { status: 'failed', release: null }],
+])('%s: a failure in the first step ends the job at once', async (name, route, body) => {
+  const { job, probes } = await deploy(name, {}, { routes: { [route]: { body } } });
   expect(job).toMatchObject({ status: 'failure', errorKinds: ['aborted'] });
   expect(probes).toEqual([]);
+});
+
+describe(CANCELLING, () => {
+  const TRIGGER = 'POST api.example.com/deploys';
+  const PROBE = 'GET api.example.com/deploys/a%2F7';
+  const CANCEL = 'POST api.example.com/deploys/a%2F7/cancel';
+
+  /** Cancels the job while the request to the route `during` is unanswered. */
+  async function cancel(during) {
+    const job = new AbortController();
+    const servers = await standIns({
+      [TRIGGER]: { status: 201, body: { id: 'a/7' } },
+      [PROBE]: { body: { status: 'live' } },
+      [CANCEL]: { status: 202 },
+      ...(during && { [during]: () => job.abort() }),
+    });
+    const options = { secrets: { API_TOKEN: 'api-token' }, signal: job.signal };
+    const { status } = await servers.run(recipe(PAGE, CANCELLING), options);
+    for (const { headers } of servers.requests) expect(headers.authorization).toBe('Bearer api-token');
+    return [status, ...servers.requests.map(({ route }) => route)];
+  }
+
+  test('a job that is cancelled during the wait cancels its deploy', async () => {
+    expect(await cancel(PROBE)).toEqual(['cancelled', TRIGGER, PROBE, CANCEL]);
+  });
+
+  test('one that is cancelled before it has an id sends nothing more', async () => {
+    expect(await cancel(TRIGGER)).toEqual(['cancelled', TRIGGER]);
+  });
+
+  test('one that is not cancelled leaves its deploy alone', async () => {
+    expect(await cancel()).toEqual(['success', TRIGGER, PROBE]);
+  });
 });

@@ -25,23 +25,25 @@ const NPM_OFFLINE = {
 const PROVIDED_BY_THE_TEST = /^actions\/(checkout|setup-node)@/;
 
 function evaluate(expression, contexts) {
-  const hasFailed = contexts.job.status === 'failure';
-  const functions = Object.entries({ success: !hasFailed, failure: hasFailed, always: true }).map(
-    ([name, value]) => ({ name, minArgs: 0, maxArgs: 0, call: () => new data.BooleanData(value) }),
-  );
+  const functions = ['success', 'failure', 'cancelled', 'always'].map((name) => ({
+    name,
+    minArgs: 0,
+    maxArgs: 0,
+    call: () => new data.BooleanData(name === 'always' || name === contexts.job.status),
+  }));
   const tree = new Parser(new Lexer(expression).lex().tokens, Object.keys(contexts), functions).parse();
   const values = JSON.parse(JSON.stringify(contexts), data.reviver);
   return new Evaluator(tree, values, new Map(functions.map((entry) => [entry.name, entry]))).evaluate();
 }
 
 function isDue({ if: condition = 'success()' }, contexts) {
-  const namesStatus = /\b(success|failure|always)\(\)/.test(condition);
+  const namesStatus = /\b(success|failure|cancelled|always)\(\)/.test(condition);
   return truthy(evaluate(namesStatus ? condition : `success() && (${condition})`, contexts));
 }
 
 /** Throws unless each URL in the text is on loopback. */
 export function onlyLoopback(text) {
-  const foreign = text.match(/\b(https?|tcp):\/\/(?!127\.0\.0\.1:\d+(?:[/?\s]|$))\S*/i);
+  const foreign = text.match(/\b(https?|tcp|postgres):\/\/(?!127\.0\.0\.1:\d+(?:[/?\s]|$))\S*/i);
   if (foreign) throw new Error(`${foreign[0]} has no stand-in.`);
   return text;
 }
@@ -58,21 +60,28 @@ export async function runScript(script, { cwd, env }) {
   return { ...result, outputs, log: result.stdout + result.stderr };
 }
 
-function runStep(step, contexts, { cwd, env, rewrite = (text) => text, adjust = (inputs) => inputs }) {
+function runStep(
+  step,
+  contexts,
+  { cwd, env, signal, rewrite = (text) => text, adjust = (inputs) => inputs },
+) {
   const fill = (value) =>
     rewrite(String(value).replace(EXPRESSION, (_, source) => evaluate(source, contexts).coerceString()));
   const options = { cwd, env: { ...env, ...mapValues(step.env, fill) } };
   if (step.run) return runScript(fill(step.run), options);
   if (!isHookline(step)) throw new Error(`${step.uses} cannot be run here.`);
   const inputs = adjust(mapValues(step.with, fill));
-  // The second check covers a variable that opens the URL.
-  for (const text of [inputs.url, ...Object.values(options.env)]) onlyLoopback(text);
-  return runAction(inputs, { ...options, secrets: Object.values(contexts.secrets) });
+  // The variables are checked too, because one of them may open a URL.
+  const urls = [inputs.url, inputs['wait-url'], inputs['token-url'], ...Object.values(options.env)];
+  onlyLoopback(urls.join('\n'));
+  const started = (child) => signal?.addEventListener('abort', () => child.kill('SIGINT'));
+  return runAction(inputs, { ...options, started, secrets: Object.values(contexts.secrets) });
 }
 
 /**
  * `text` is a workflow or a list of steps. `leg` picks from a matrix of one dimension, `rewrite` changes each value
- * after its expressions, and `adjust` changes a Hookline step's inputs. The result's `steps` are those that ran.
+ * after its expressions, and `adjust` changes a Hookline step's inputs. Aborting `signal` cancels the job. The
+ * result's `steps` are those that ran.
  */
 export async function runJob(text, { job, leg = 0, github, secrets = {}, vars = {}, ...options } = {}) {
   const { jobs } = parse(asWorkflow(text));
@@ -95,6 +104,7 @@ export async function runJob(text, { job, leg = 0, github, secrets = {}, vars = 
     const outcome = !result ? 'skipped' : result.code === 0 ? 'success' : 'failure';
     if (step.id) contexts.steps[step.id] = { outcome, outputs: result?.outputs ?? {} };
     if (outcome === 'failure' && !step['continue-on-error']) contexts.job.status = 'failure';
+    if (options.signal?.aborted) contexts.job.status = 'cancelled';
     if (result) results.push(result);
   }
   return {

@@ -36,8 +36,14 @@ test.each(PAGES)('each relative link in %s leads to a file and a heading that ex
 });
 
 test('a missing file or heading is found', () => {
-  const good = ['#whats-new', '#whats-new-1', 'recipes.md#smoke-test', '../LICENSE', 'https://example.com/a'];
-  const bad = ['#whats-old', '#comment', 'recipes.md#smoke', 'LICENSE', 'recipe.md'];
+  const good = [
+    '#whats-new',
+    '#whats-new-1',
+    'recipes.md#post-to-slack',
+    '../LICENSE',
+    'https://example.com/a',
+  ];
+  const bad = ['#whats-old', '#comment', 'recipes.md#post', 'LICENSE', 'recipe.md'];
   const links = [...good, ...bad].map((target) => `[\`a\`](${target})`).join('\n');
   const markdown = `# What's \`new\`?\n## What's new\n\`\`\`sh\n# comment\n\`\`\`\n${links}`;
   expect(brokenLinks('docs/sample.md', markdown)).toEqual(bad);

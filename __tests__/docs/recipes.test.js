@@ -7,15 +7,17 @@ import { parse } from 'yaml';
 import { tempFolder } from '../support/cleanup.js';
 import { describeWith } from '../support/programs.js';
 import { DIST } from '../support/run.js';
-import { freePort, serveSocket } from '../support/servers.js';
+import { serve, serveSocket } from '../support/servers.js';
 import { commitAs, folderWith } from './folders.js';
 import { onlyLoopback, runScript, SHA } from './job.js';
 import { read, recipe, yamlBlocks } from './pages.js';
+import { startPrometheus } from './prometheus.js';
 import { certificateFor, expectGreen, sequence, standIns } from './stand-ins.js';
 
 const PAGE = 'docs/recipes.md';
 const AWKWARD = 'Fix "quotes", \\ & a=b+c #12\n\n", "channel": "other" <!channel> @everyone ${HOME} é';
-const [OLD, NEW] = ['the-old-one', SHA].map((sha) => ({ body: { sha, status: 'ok' } }));
+const version = (commit, builtAt, status = 'ok') => ({ body: { commit, builtAt, status } });
+const [OLD, PREVIOUS_BUILD, NEW] = [version('0ddba11', 1), version(SHA, 1), version(SHA.slice(0, 7), 2)];
 const HOOK = 'POST hooks.example.com/deploy/hook-key';
 const DEPLOY_HOOK = 'https://hooks.example.com/deploy/hook-key';
 
@@ -31,7 +33,8 @@ async function run(text, routes, options) {
   return { ...servers, job: await servers.run(text, options) };
 }
 
-describeRecipe('Smoke test', (text) => {
+// The smoke test opens the page, so its heading is the page's title.
+describeRecipe('Recipes', (text) => {
   const health = (body) => run(text, { 'GET app.example.com/health': { body } });
 
   test('passes a healthy app', async () => expectGreen((await health({ status: 'ok', database: 'up' })).job));
@@ -45,8 +48,8 @@ describeRecipe('Smoke test', (text) => {
 
 describeRecipe('Wait for the new version', (text) => {
   test('passes once the new version has answered three times in a row', async () => {
-    const version = sequence({ status: 502 }, OLD, NEW, NEW, OLD, NEW);
-    const { job, requests } = await run(text, { 'GET app.example.com/version.json': version });
+    const replies = sequence({ status: 502 }, OLD, NEW, NEW, OLD, NEW);
+    const { job, requests } = await run(text, { 'GET app.example.com/version.json': replies });
     expectGreen(job);
     expect(requests).toHaveLength(8);
   });
@@ -86,20 +89,24 @@ describeRecipe('Check that a certificate has 30 days left', (text) => {
   });
 });
 
-describeRecipe('Wait for a database port', (text) => {
-  const waitFor = (port, wait) =>
-    run(text, {}, { wait, rewrite: (value) => value.replace('localhost:5432', `127.0.0.1:${port}`) });
+describeRecipe('Wait for a database', (text) => {
+  /** A message as PostgreSQL frames it: a letter, the length and the content. */
+  const message = (letter, content) =>
+    Buffer.from(`${letter}\0\0\0${String.fromCharCode(content.length + 4)}${content}`);
 
-  test('passes when the port accepts', async () => {
-    const database = await serveSocket(() => {});
-    expectGreen((await waitFor(database.port)).job);
-    expect(database.connections).toBe(1);
-  });
-
-  test('keeps trying a closed port, and then fails', async () => {
-    const { job } = await waitFor(await freePort(), '3s');
-    expect(job.status).toBe('failure');
-    expect(Number(job.steps[0].outputs.attempts)).toBeGreaterThan(1);
+  test('waits while the open port says that the database is starting', async () => {
+    const starting = message('E', 'SFATAL\0C57P03\0Mthe database system is starting up\0\0');
+    const next = sequence(starting, starting, message('R', '\0\0\0\x03'));
+    const database = await serveSocket((socket) =>
+      socket.on('data', (bytes) => {
+        const asksForTls = bytes.length === 8;
+        if (asksForTls) socket.write('N');
+        else if (socket.writable) socket.end(next());
+      }),
+    );
+    const rewrite = (value) => value.replace('localhost:5432', `127.0.0.1:${database.port}`);
+    expectGreen((await run(text, {}, { rewrite })).job);
+    expect(database.connections).toBe(3);
   });
 });
 
@@ -121,32 +128,94 @@ describeRecipe(
   ['bash'],
 );
 
-describeRecipe('Roll back when the gate fails', (text) => {
+describeRecipe('Roll back a failed release', (text) => {
   const ROLLBACK = 'POST hooks.example.com/rollback/hook-key';
   const secrets = { DEPLOY_HOOK, ROLLBACK_HOOK: 'https://hooks.example.com/rollback/hook-key' };
-  const release = (hook, health, wait) =>
-    run(text, { [HOOK]: hook, [ROLLBACK]: {}, 'GET app.example.com/health': health }, { secrets, wait });
+  const BROKEN = version(SHA, 2, 'no "database"');
+  const release = (hook, health, options, steps = text) =>
+    run(
+      steps,
+      { [HOOK]: hook, [ROLLBACK]: {}, 'GET app.example.com/health': health },
+      { secrets, ...options },
+    );
 
   test('a healthy release stays', async () => {
-    const { job, to } = await release({}, sequence(OLD, NEW));
+    const { job, to } = await release({}, sequence(OLD, OLD, NEW));
     expectGreen(job);
     expect([to(HOOK).length, to(ROLLBACK).length]).toEqual([1, 0]);
   });
 
-  test('an unhealthy one is rolled back, and the job fails', async () => {
-    const { job, to } = await release({}, { body: { sha: SHA, status: 'no "database"' } }, '3s');
+  test.each([
+    ['never becomes healthy', {}, [OLD, BROKEN], { wait: '3s' }],
+    ['breaks after it came up', {}, [OLD, OLD, NEW, NEW, BROKEN], { hold: '30s' }],
+    ['is unhealthy after a hook whose reply was lost', { status: 504 }, [OLD, BROKEN], { wait: '3s' }],
+  ])('one that %s is rolled back, and the job fails', async (_, hook, health, options) => {
+    const { job, to } = await release(hook, sequence(...health), options);
     expect(job.status).toBe('failure');
     expect(to(ROLLBACK)).toMatchObject([
       { json: { from: SHA, reason: expect.stringContaining('database') } },
     ]);
   });
 
-  test('a deploy that was refused is not rolled back', async () => {
-    const { job, requests } = await release({ status: 403 }, OLD);
-    expect(job.status).toBe('failure');
-    expect(requests).toMatchObject([{ route: HOOK }]);
+  test.each([
+    ['the hook refused the call', { status: 403 }, text],
+    ['the step had a bad input', {}, text.replace('method: POST', 'method: PO ST')],
+    ['an earlier step failed', {}, `- uses: OWNER/hookline@v1\n  with: { url: '' }\n${text}`],
+  ])('nothing is rolled back when %s', async (_, hook, steps) => {
+    const { job, to } = await release(hook, OLD, {}, steps);
+    expect([job.status, to(ROLLBACK)]).toEqual(['failure', []]);
   });
 });
+
+describeRecipe(
+  'Gate on the error rate',
+  (text) => {
+    // Each job is an app, with the replies by status that it counts between two scrapes.
+    const traffic = {
+      'no-errors': { 200: 1000 },
+      'few-errors': { 200: 995, 404: 100, 500: 5 },
+      'many-errors': { 200: 950, 500: 20, 503: 30 },
+      'no-traffic': { 200: 0 },
+      'breaks-later': { 200: 1000, 500: 0 },
+    };
+    let prometheus;
+    beforeAll(async () => (prometheus = await startPrometheus(traffic)), 90_000);
+
+    const gate = (job, url, options) =>
+      run(
+        text.replaceAll('my-app', job),
+        {},
+        {
+          rewrite: (value) => value.replace('https://prometheus.example.com', url),
+          ...options,
+        },
+      );
+
+    test.each(['no-errors', 'few-errors'])('passes an app with %s', async (name) => {
+      expectGreen((await gate(name, prometheus.url)).job);
+    });
+
+    test.each([
+      ['many-errors', /0\.0(49|5)/],
+      ['no-traffic', /NaN/],
+      ['no-metrics', /nothing/],
+    ])('fails an app with %s', async (name, found) => {
+      const { job } = await gate(name, prometheus.url, { wait: '3s' });
+      expect(job).toMatchObject({ status: 'failure', errors: [expect.stringMatching(found)] });
+    });
+
+    test('fails an app whose errors begin after it has passed', async () => {
+      const relay = await serve(async ({ url }) => {
+        const body = await (await fetch(prometheus.url + url)).json();
+        traffic['breaks-later'][500] = 1000;
+        return { body };
+      });
+      const { job } = await gate('breaks-later', relay.url, { hold: '40s' });
+      expect(job).toMatchObject({ status: 'failure', errors: [expect.stringMatching(/hold|stay/)] });
+    });
+  },
+  ['prometheus'],
+);
 
 describeRecipe('Make a deploy safe to re-run', (text) => {
   test('each leg of each run deploys once, through a lost reply and a re-run', async () => {
@@ -154,7 +223,7 @@ describeRecipe('Make a deploy safe to re-run', (text) => {
     const servers = await standIns({
       'POST api.example.com/deploys': ({ headers, json, number, socket }) => {
         const key = headers['idempotency-key'];
-        if (!deploys.has(key)) deploys.set(key, json.region);
+        if (!deploys.has(key)) deploys.set(key, json.sha);
         return number === 1 ? void socket.destroy() : { status: 202 };
       },
     });
@@ -162,7 +231,7 @@ describeRecipe('Make a deploy safe to re-run', (text) => {
     for (const options of runs)
       expectGreen(await servers.run(text, { secrets: { API_TOKEN: 'token' }, ...options }));
     expect(servers.requests).toHaveLength(5);
-    expect([...deploys.values()]).toEqual(['eu', 'us', 'eu']);
+    expect([...deploys.values()]).toEqual([SHA, SHA, SHA]);
   });
 });
 
@@ -173,7 +242,10 @@ describeRecipe(
       const repository = folderWith({ 'package.json': read('package.json') });
       cpSync(DIST, join(repository, 'dist'), { recursive: true });
       commitAs(repository, 'v1');
-      const servers = await standIns({ [HOOK]: {}, 'GET app.example.com/version.json': sequence(OLD, NEW) });
+      const servers = await standIns({
+        [HOOK]: {},
+        'GET app.example.com/version.json': sequence(PREVIOUS_BUILD, PREVIOUS_BUILD, NEW),
+      });
       const script = parse(text)
         .deploy.script.join('\n')
         .replace('https://github.com/OWNER/hookline.git', pathToFileURL(repository));
@@ -190,36 +262,75 @@ describeRecipe(
         },
       });
       expect({ code, log }).toEqual({ code: 0, log: expect.not.stringContaining('hook-key') });
-      expect(servers.requests.map(({ method }) => method)).toEqual(['POST', 'GET', 'GET']);
+      expect(servers.requests.map(({ method }) => method)).toEqual(['GET', 'POST', 'GET', 'GET']);
     });
   },
   ['bash', 'git'],
 );
 
-async function announce(text, secret, place) {
+/** Posts a commit message to a chat's webhook, which is at `place` and gives `reply`. */
+async function announce(text, { secret, place, reply }, message) {
   const options = {
     secrets: { [secret]: `https://${place}` },
-    github: { event: { head_commit: { message: AWKWARD } } },
+    github: { event: { head_commit: { message } } },
   };
-  const { job, requests } = await run(text, { [`POST ${place}`]: { body: 'ok' } }, options);
-  expectGreen(job);
-  return requests.map(({ query, json }) => ({ query, json }));
+  const { job, requests } = await run(text, { [`POST ${place}`]: reply }, options);
+  return { job, posts: requests.map(({ query, json }) => ({ query, json })) };
+}
+
+function testChat(text, chat, postOf) {
+  test('any commit message arrives whole, and as plain text', async () => {
+    const { job, posts } = await announce(text, chat, AWKWARD);
+    expectGreen(job);
+    expect(posts).toEqual([postOf(`Deployed: ${AWKWARD}`)]);
+  });
+
+  test('a long one is cut to fit', async () => {
+    expectGreen((await announce(text, chat, '🚀'.repeat(10_000))).job);
+  });
 }
 
 describeRecipe('Post to Slack', (text) => {
-  test('any commit message arrives whole, as plain text', async () => {
-    const blocks = [{ type: 'section', text: { type: 'plain_text', text: `Deployed: ${AWKWARD}` } }];
-    expect(await announce(text, 'SLACK_WEBHOOK', 'hooks.slack.com/services/T1/B1/hook-key')).toEqual([
-      { query: {}, json: { text: 'Deployed acme/shop', blocks } },
-    ]);
-  });
+  const reply = ({ json }) => (json.blocks[0].text.text.length > 3000 ? { status: 400 } : { body: 'ok' });
+  testChat(
+    text,
+    { secret: 'SLACK_WEBHOOK', place: 'hooks.slack.com/services/T1/B1/hook-key', reply },
+    (message) => ({
+      query: {},
+      json: {
+        text: 'Deployed acme/shop',
+        blocks: [{ type: 'section', text: { type: 'plain_text', text: message } }],
+      },
+    }),
+  );
 });
 
 describeRecipe('Post to Discord', (text) => {
-  test('any commit message arrives whole, and may mention nobody', async () => {
-    expect(await announce(text, 'DISCORD_WEBHOOK', 'discord.com/api/webhooks/1/hook-key')).toEqual([
-      { query: { wait: 'true' }, json: { content: `Deployed: ${AWKWARD}`, allowed_mentions: { parse: [] } } },
-    ]);
+  const reply = ({ json }) => (json.content.length > 2000 ? { status: 400 } : { body: { id: '1' } });
+  testChat(
+    text,
+    { secret: 'DISCORD_WEBHOOK', place: 'discord.com/api/webhooks/1/hook-key', reply },
+    (content) => ({
+      query: { wait: 'true' },
+      json: { content, allowed_mentions: { parse: [] } },
+    }),
+  );
+});
+
+describeRecipe('Post to Microsoft Teams', (text) => {
+  const reply = ({ body }) => ({ status: body.length > 28_000 ? 413 : 202 });
+  const teams = { secret: 'TEAMS_WEBHOOK', place: 'teams.example.com/workflows/hook-key', reply };
+  testChat(text, teams, (message) => {
+    const body = [{ type: 'RichTextBlock', inlines: [{ type: 'TextRun', text: message }] }];
+    const content = { type: 'AdaptiveCard', version: '1.2', body };
+    const attachments = [{ contentType: 'application/vnd.microsoft.card.adaptive', content }];
+    return { query: {}, json: { type: 'message', attachments } };
+  });
+
+  test('a failure inside a 200 fails the step', async () => {
+    const throttled = { body: 'Microsoft Teams endpoint returned HTTP error 429' };
+    const { job, posts } = await announce(text, { ...teams, reply: throttled }, 'A message');
+    expect([job.errorKinds, posts.length]).toEqual([['expect'], 1]);
   });
 });
 
@@ -298,7 +409,11 @@ describeRecipe('Log in and reuse the cookie', (text) => {
 });
 
 test('every recipe on the page is run here', () => {
-  expect(yamlBlocks(read(PAGE)).map(({ heading }) => heading)).toEqual(tested);
+  expect(
+    yamlBlocks(read(PAGE))
+      .map(({ heading }) => heading)
+      .sort(),
+  ).toEqual(tested.sort());
 });
 
 test.each(['https://app.example.com/', 'tcp://db:5432', 'http://127.0.0.1:80@app.example.com/'])(

@@ -1,54 +1,101 @@
-// What each deploy service takes and answers, written apart from the recipes.
-//   trigger, accepted: the request that starts a deploy, and its reply
-//   sent: what that request must carry
-//   follow: the request that tells the state, and `following`, the headers it must carry
-//   pending, done, failed: bodies of its replies; a service without `failed` tells nothing, so the app is asked
-//   others: further routes
+// What each deploy service takes and answers. It is written from the service's documentation, not from the recipe.
+//   heading            where the recipe is, if not under the service's name
+//   trigger, accepted  the request that starts a deploy, and its reply
+//   sent               what that request must carry
+//   follow, following  the request that tells the state, and the headers that it must carry
+//   before             the state until the trigger arrives
+//   pending, done      the states of a deploy that succeeds
+//   failed             the states in which a deploy has failed; a service that reports none has its app asked instead
+//   replyWith          makes the reply from a state, where that is more than a 200 with the state as its body
+//   others             further routes
 import { SHA } from './job.js';
 import { sequence } from './stand-ins.js';
 
 const basic = (login) => `Basic ${Buffer.from(login).toString('base64')}`;
 const statuses = (...names) => names.map((status) => ({ status }));
-const stage = (name, status) => ({ result: { latest_stage: { name, status } } });
-const sync = (phase, health) => ({
-  status: { operationState: phase && { phase }, health: { status: health } },
+const stage = (name, status, is_skipped = false) => ({
+  result: { latest_stage: { name, status }, is_skipped },
 });
+const phases = (...names) => names.map((phase) => ({ deployment: { id: 'dep-7', phase } }));
+const workflowRun = (status, conclusion = null) => ({ status, conclusion });
+const at = (minute) => `2026-01-01T10:${minute}:00Z`;
 
-const ASK_THE_APP = {
-  follow: 'GET app.example.com/version.json',
-  pending: [{ sha: 'the-old-one' }],
-  done: { sha: SHA },
-};
+/** The sync ends at minute 20, so a health from before then is the old version's. */
+function sync(phase, health, reconciled) {
+  const operationState = phase && { phase, finishedAt: phase === 'Running' ? undefined : at(20) };
+  return {
+    metadata: { name: 'my-app' },
+    status: { operationState, reconciledAt: at(reconciled), health: { status: health } },
+  };
+}
+
+/** The app already runs this commit, as it does on a re-run. Only `time` tells the two deploys apart. */
+function askTheApp(time) {
+  const before = { commit: SHA, [time]: at(10) };
+  return {
+    follow: 'GET app.example.com/version.json',
+    before,
+    pending: [before, { commit: '0ddba11', [time]: at(15) }],
+    done: { commit: SHA, [time]: at(20) },
+  };
+}
+
+/** An earlier deploy of this commit failed, and another commit is queued behind this one. */
+function renderDeploys(status) {
+  const deploy = (id, status, createdAt = new Date()) => ({ deploy: { commit: { id }, status, createdAt } });
+  return [
+    deploy('0ddba11', 'queued'),
+    deploy(SHA, status),
+    deploy(SHA, 'build_failed', new Date(Date.now() - 600_000)),
+  ];
+}
+
+/** Dokploy lists a deploy only when it leaves the queue. Until then the latest is an earlier one. */
+const dokployDeploys = (...states) => [
+  ...states.map((status) => ({ status, createdAt: at(20) })),
+  { status: 'error', createdAt: at(15) },
+  { status: 'done', createdAt: at(10) },
+];
+
+const HEROKU = { authorization: 'Bearer heroku-key', accept: 'application/vnd.heroku+json; version=3' };
 const AZURE_DEPLOYMENT =
   'management.azure.com/subscriptions/sub-1/resourcegroups/my-app/providers/Microsoft.Resources/deployments/run-9001';
 const TEMPLATE = { properties: { mode: 'Incremental', template: { resources: [] } } };
 
 export const SERVICES = {
   Vercel: {
-    secrets: { VERCEL_DEPLOY_HOOK: 'https://api.vercel.com/v1/integrations/deploy/prj_1/hook-key' },
+    heading: 'Deploy services',
+    secrets: { DEPLOY_HOOK: 'https://api.vercel.com/v1/integrations/deploy/prj_1/hook-key' },
     trigger: 'POST api.vercel.com/v1/integrations/deploy/prj_1/hook-key',
     accepted: { status: 201, body: { job: { id: 'job-1', state: 'PENDING' } } },
     sent: { text: '' },
-    ...ASK_THE_APP,
+    ...askTheApp('builtAt'),
   },
   Netlify: {
-    secrets: { NETLIFY_BUILD_HOOK: 'https://api.netlify.com/build_hooks/hook-key' },
+    heading: 'Deploy services',
+    secrets: { DEPLOY_HOOK: 'https://api.netlify.com/build_hooks/hook-key' },
     trigger: 'POST api.netlify.com/build_hooks/hook-key',
     accepted: { status: 200 },
-    sent: { query: { trigger_title: `Deploy ${SHA}` } },
-    ...ASK_THE_APP,
+    sent: { text: '' },
+    ...askTheApp('builtAt'),
   },
   Render: {
     secrets: { RENDER_API_KEY: 'render-key' },
     vars: { RENDER_SERVICE_ID: 'srv-1' },
     trigger: 'POST api.render.com/v1/services/srv-1/deploys',
-    accepted: { status: 201, body: { id: 'dep-7', status: 'created' } },
+    // This is the reply when another deploy is running. It has no body.
+    accepted: { status: 202 },
     sent: { headers: { authorization: 'Bearer render-key' }, json: { commitId: SHA } },
-    follow: 'GET api.render.com/v1/services/srv-1/deploys/dep-7',
+    follow: 'GET api.render.com/v1/services/srv-1/deploys',
     following: { authorization: 'Bearer render-key' },
-    pending: statuses('queued', 'build_in_progress', 'pre_deploy_in_progress', 'update_in_progress'),
-    done: { status: 'live' },
-    failed: statuses('build_failed', 'pre_deploy_failed', 'update_failed', 'canceled', 'deactivated'),
+    replyWith: (status, { query }) => ({
+      body: renderDeploys(status).filter(
+        ({ deploy }) => deploy.createdAt > new Date(query.createdAfter ?? 0),
+      ),
+    }),
+    pending: ['queued', 'build_in_progress', 'pre_deploy_in_progress', 'update_in_progress'],
+    done: 'live',
+    failed: ['build_failed', 'pre_deploy_failed', 'update_failed', 'canceled', 'deactivated'],
   },
   'Cloudflare Pages': {
     secrets: {
@@ -63,13 +110,18 @@ export const SERVICES = {
     following: { authorization: 'Bearer pages-token' },
     pending: [stage('queued', 'idle'), stage('build', 'success'), stage('deploy', 'active')],
     done: stage('deploy', 'success'),
-    failed: [stage('build', 'failure'), stage('queued', 'canceled')],
+    failed: [stage('build', 'failure'), stage('queued', 'canceled'), stage('queued', 'idle', true)],
   },
   Coolify: {
     secrets: { COOLIFY_TOKEN: '3|coolify-token' },
-    vars: { COOLIFY_APP_UUID: 'app-1' },
+    vars: { COOLIFY_APP: 'app-1' },
     trigger: 'POST coolify.example.com/api/v1/deploy',
-    accepted: { body: { deployments: [{ resource_uuid: 'app-1', deployment_uuid: 'dep-7' }] } },
+    // A deploy is already queued, so a request that is not forced gets an id that is never stored.
+    accepted: ({ query }) => ({
+      body: {
+        deployments: [{ resource_uuid: 'app-1', deployment_uuid: query.force === 'true' ? 'dep-7' : 'lost' }],
+      },
+    }),
     sent: { headers: { authorization: 'Bearer 3|coolify-token' }, query: { uuid: 'app-1' } },
     follow: 'GET coolify.example.com/api/v1/deployments/dep-7',
     following: { authorization: 'Bearer 3|coolify-token' },
@@ -78,11 +130,107 @@ export const SERVICES = {
     failed: statuses('failed', 'cancelled-by-user'),
   },
   Dokploy: {
-    secrets: { DOKPLOY_WEBHOOK: 'https://dokploy.example.com/api/deploy/hook-key' },
-    trigger: 'POST dokploy.example.com/api/deploy/hook-key',
-    accepted: { body: { message: 'Application deployed successfully' } },
-    sent: { headers: { 'x-github-event': 'push' }, json: { ref: 'refs/heads/main' } },
-    ...ASK_THE_APP,
+    secrets: { DOKPLOY_API_KEY: 'dokploy-key' },
+    vars: { DOKPLOY_APP_ID: 'app-1' },
+    trigger: 'POST dokploy.example.com/api/application.deploy',
+    accepted: { status: 200 },
+    sent: { headers: { 'x-api-key': 'dokploy-key' }, json: { applicationId: 'app-1' } },
+    others: () => ({
+      'POST dokploy.example.com/api/deploy/hook-key': {
+        status: 301,
+        body: { message: 'Watch Paths Not Match' },
+      },
+    }),
+    follow: 'GET dokploy.example.com/api/deployment.all',
+    following: { 'x-api-key': 'dokploy-key' },
+    replyWith: (body, { query }) => (query.applicationId === 'app-1' ? { body } : { status: 400 }),
+    before: dokployDeploys(),
+    pending: [dokployDeploys(), dokployDeploys('running')],
+    done: dokployDeploys('done'),
+    failed: [dokployDeploys('error'), dokployDeploys('cancelled')],
+  },
+  Portainer: {
+    secrets: { PORTAINER_WEBHOOK: 'https://portainer.example.com/api/stacks/webhooks/hook-key' },
+    trigger: 'POST portainer.example.com/api/stacks/webhooks/hook-key',
+    accepted: { status: 202, body: { stackId: 3 } },
+    sent: { text: '' },
+    ...askTheApp('startedAt'),
+  },
+  Watchtower: {
+    secrets: { WATCHTOWER_TOKEN: 'watchtower-token' },
+    trigger: 'POST watchtower.example.com/v1/update',
+    accepted: { status: 200 },
+    // A request that names no image is dropped, with a 200, while another update is running.
+    sent: { headers: { authorization: 'Bearer watchtower-token' }, query: { image: 'ghcr.io/acme/my-app' } },
+    ...askTheApp('startedAt'),
+  },
+  DigitalOcean: {
+    secrets: { DIGITALOCEAN_TOKEN: 'ocean-token' },
+    vars: { DIGITALOCEAN_APP_ID: 'app-1' },
+    trigger: 'POST api.digitalocean.com/v2/apps/app-1/deployments',
+    accepted: { body: phases('PENDING_BUILD')[0] },
+    sent: { headers: { authorization: 'Bearer ocean-token' }, json: {} },
+    follow: 'GET api.digitalocean.com/v2/apps/app-1/deployments/dep-7',
+    following: { authorization: 'Bearer ocean-token' },
+    pending: phases('PENDING_BUILD', 'BUILDING', 'PENDING_DEPLOY', 'DEPLOYING'),
+    done: phases('ACTIVE')[0],
+    failed: phases('ERROR', 'CANCELED', 'SUPERSEDED'),
+  },
+  Heroku: {
+    secrets: { HEROKU_API_KEY: 'heroku-key' },
+    trigger: 'POST api.heroku.com/apps/my-app/builds',
+    accepted: { status: 201, body: { id: 'build-7', status: 'pending', release: null } },
+    sent: {
+      headers: HEROKU,
+      json: { source_blob: { url: `https://github.com/acme/shop/archive/${SHA}.tar.gz` } },
+    },
+    others: () => ({
+      'GET api.heroku.com/apps/my-app/builds/build-7': sequence(
+        { body: { status: 'pending', release: null } },
+        { body: { status: 'succeeded', release: { id: 'release-8' } } },
+      ),
+    }),
+    follow: 'GET api.heroku.com/apps/my-app/releases/release-8',
+    following: HEROKU,
+    pending: statuses('pending'),
+    done: { status: 'succeeded' },
+    failed: statuses('failed'),
+  },
+  'GitHub Actions': {
+    secrets: { DISPATCH_TOKEN: 'dispatch-token' },
+    trigger: 'POST api.github.com/repos/acme/my-app/actions/workflows/deploy.yml/dispatches',
+    accepted: ({ json }) =>
+      json.return_run_details ? { body: { workflow_run_id: 22045119876 } } : { status: 204 },
+    sent: { headers: { authorization: 'Bearer dispatch-token' }, json: { ref: 'main' } },
+    follow: 'GET api.github.com/repos/acme/my-app/actions/runs/22045119876',
+    following: { authorization: 'Bearer dispatch-token' },
+    pending: ['queued', 'waiting', 'in_progress'].map((status) => workflowRun(status)),
+    done: workflowRun('completed', 'success'),
+    failed: ['failure', 'cancelled', 'skipped', 'startup_failure'].map((end) =>
+      workflowRun('completed', end),
+    ),
+  },
+  'Azure App Service': {
+    secrets: { AZURE_DEPLOY_PASSWORD: 'deploy-password' },
+    vars: { AZURE_DEPLOY_USER: '$my-app' },
+    files: { 'app.zip': 'PK the archive' },
+    trigger: 'POST my-app.scm.azurewebsites.net/api/zipdeploy',
+    accepted: ({ headers }) => ({
+      status: 202,
+      headers: { Location: `https://${headers.host}/api/deployments/latest?deployer=ZipDeploy` },
+    }),
+    sent: {
+      headers: { authorization: basic('$my-app:deploy-password') },
+      query: { isAsync: 'true' },
+      text: 'PK the archive',
+    },
+    follow: 'GET my-app.scm.azurewebsites.net/api/deployments/latest',
+    following: { authorization: basic('$my-app:deploy-password') },
+    replyWith: (body, { url }) =>
+      body.status < 3 ? { status: 202, headers: { Location: url }, body } : { body },
+    pending: statuses(0, 1, 2),
+    done: { status: 4 },
+    failed: statuses(3),
   },
   Jenkins: {
     secrets: { JENKINS_API_TOKEN: 'jenkins-token' },
@@ -107,13 +255,16 @@ export const SERVICES = {
     secrets: { GITLAB_TRIGGER_TOKEN: 'trigger-token', GITLAB_READ_TOKEN: 'read-token' },
     vars: { GITLAB_PROJECT_ID: '42' },
     trigger: 'POST gitlab.com/api/v4/projects/42/trigger/pipeline',
-    accepted: { status: 201, body: { id: 257, iid: 3, status: 'created' } },
-    sent: { form: { token: 'trigger-token', ref: 'main', 'variables[COMMIT]': SHA } },
+    accepted: ({ form }) =>
+      Object.keys(form).some((name) => name.startsWith('variables['))
+        ? { status: 400, body: { message: 'This project allows nobody to set pipeline variables.' } }
+        : { status: 201, body: { id: 257, iid: 3, status: 'created' } },
+    sent: { form: { token: 'trigger-token', ref: 'main', 'inputs[commit]': SHA } },
     follow: 'GET gitlab.com/api/v4/projects/42/pipelines/257',
     following: { authorization: 'Bearer read-token' },
     pending: statuses('pending', 'running'),
     done: { status: 'success' },
-    failed: statuses('failed', 'canceled', 'skipped'),
+    failed: statuses('failed', 'canceled', 'skipped', 'manual'),
   },
   'Argo CD': {
     secrets: { ARGOCD_TOKEN: 'argo-token' },
@@ -122,15 +273,15 @@ export const SERVICES = {
     sent: { headers: { authorization: 'Bearer argo-token' }, json: {} },
     follow: 'GET argocd.example.com/api/v1/applications/my-app',
     following: { authorization: 'Bearer argo-token' },
-    // The third has the old version's health.
     pending: [
-      sync(undefined, 'Healthy'),
-      sync('Running', 'Healthy'),
-      sync('Succeeded', 'Healthy'),
-      sync('Succeeded', 'Progressing'),
+      sync(undefined, 'Degraded', 10),
+      sync('Running', 'Healthy', 15),
+      sync('Succeeded', 'Degraded', 15),
+      ...Array(3).fill(sync('Succeeded', 'Healthy', 15)),
+      sync('Succeeded', 'Progressing', 20),
     ],
-    done: sync('Succeeded', 'Healthy'),
-    failed: [sync('Failed', 'Healthy'), sync('Error', 'Healthy')],
+    done: sync('Succeeded', 'Healthy', 20),
+    failed: [sync('Failed', 'Healthy', 15), sync('Error', 'Healthy', 15), sync('Succeeded', 'Degraded', 20)],
   },
   DeployHQ: {
     secrets: { DEPLOYHQ_API_KEY: 'deployhq-key' },
@@ -147,7 +298,7 @@ export const SERVICES = {
     done: { status: 'completed' },
     failed: statuses('failed', 'cancelled'),
   },
-  Azure: {
+  'Azure Resource Manager': {
     secrets: { AZURE_CLIENT_SECRET: 'azure~secret' },
     vars: { AZURE_TENANT_ID: 'tenant-1', AZURE_CLIENT_ID: 'client-1', AZURE_SUBSCRIPTION_ID: 'sub-1' },
     files: { 'deployment.json': JSON.stringify(TEMPLATE) },

@@ -47,14 +47,16 @@ export async function standIns(routes, { certificates = {} } = {}) {
     to: (route) => requests.filter((request) => request.route === route),
     rewrite,
     env,
-    /** Runs a recipe against them, with its pauses cut short. A gate that is meant to run out needs a brief `wait`. */
-    run: (text, { wait = '20s', secrets = {}, ...options } = {}) =>
+    /** Runs a recipe against them, with its pauses cut short. A wait that is meant to run out needs a brief `wait`. */
+    run: (text, { wait = '20s', hold = '200ms', secrets = {}, ...options } = {}) =>
       runJob(text, {
         rewrite,
         env,
         secrets: mapValues(secrets, rewrite),
         adjust: (inputs) => ({
           ...inputs,
+          ...(inputs.delay && { delay: '20ms' }),
+          ...(inputs['wait-hold'] && { 'wait-hold': hold }),
           ...(inputs.wait ? { wait, 'wait-interval': '20ms' } : { 'retry-delay': '20ms' }),
         }),
         ...options,
