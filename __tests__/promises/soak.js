@@ -1,33 +1,48 @@
-// The fault soak. Usage: npm run soak [-- DELIVERIES [SEED [RUN]]], where RUN replays that run alone and prints its log.
+// The fault soaks. With --run it replays that run alone and prints its log.
+import { parseArgs } from 'node:util';
 import { cleanUp } from '../support/cleanup.js';
-import { FAULTS } from './soak/faults.js';
-import { planRun, planRuns } from './soak/plan.js';
-import { soak } from './soak/run.js';
+import { replayCommand, SOAKS } from './soak/soaks.js';
+import { planRuns, tallyOf } from './soak/tally.js';
 
-const ENOUGH_FOR_EVERY_FAULT = 2000;
+const MOST_NAMES_LISTED = 20;
 
-const numbers = process.argv.slice(2).map(Number);
-if (!numbers.every((number) => Number.isSafeInteger(number) && number > 0)) {
-  console.error('Usage: npm run soak -- [DELIVERIES [SEED [RUN]]], each a whole number from 1 up.');
-  process.exit(2);
+function readArguments() {
+  const options = { size: { type: 'string' }, seed: { type: 'string' }, run: { type: 'string' } };
+  const { values, positionals } = parseArgs({ options, allowPositionals: true, strict: false });
+  const numbers = Object.entries(values).map(([name, value]) => [name, Number(value)]);
+  const isValid = ([name, value]) => name in options && /^[1-9]\d*$/.test(value);
+  if (!Object.entries(values).every(isValid) || !positionals.every((name) => name in SOAKS)) {
+    const names = Object.keys(SOAKS).join(' | ');
+    console.error(`Usage: npm run soak -- [${names}]... [--size N] [--seed N] [--run N]`);
+    process.exit(2);
+  }
+  return { names: positionals.length > 0 ? positionals : Object.keys(SOAKS), ...Object.fromEntries(numbers) };
 }
-const [deliveries = 10_000, seed = 1, replayed] = numbers;
-const runs = replayed ? [planRun(seed, replayed)] : planRuns(seed, deliveries);
-const { violations, faults, ...groups } = await soak(runs, replayed && console.log).finally(cleanUp);
 
-const sum = (counts) => Object.values(counts).reduce((total, count) => total + count, 0);
-const unmet = Object.keys(FAULTS).filter((name) => !faults[name]);
-const seconds = Math.round(performance.now() / 1000);
-console.log(`${sum(groups.routes)} deliveries in ${runs.length} runs, seed ${seed}, ${seconds} s`);
-for (const [group, counts] of Object.entries(groups)) {
-  const entries = Object.entries(counts).map(([name, count]) => `${name} ${count}`);
-  console.log(`${group}: ${entries.join(', ')}`);
+function describeCounts(counts) {
+  const entries = Object.entries(counts).sort(([, a], [, b]) => b - a);
+  if (entries.length <= MOST_NAMES_LISTED) return entries.map((entry) => entry.join(' ')).join(', ');
+  return `${entries.reduce((sum, [, count]) => sum + count, 0)} of ${entries.length} kinds`;
 }
-console.log(`faults: ${sum(faults) - (faults.accept ?? 0)} of ${Object.keys(faults).length - 1} kinds`);
 
-const isIncomplete = !replayed && deliveries >= ENOUGH_FOR_EVERY_FAULT && unmet.length > 0;
-if (isIncomplete) console.log(`never met: ${unmet.join('; ')}`);
-for (const { promise, run, what } of violations.slice(0, 20))
-  console.log(`BROKEN, ${promise}: ${what}\n  replay: npm run soak -- ${deliveries} ${seed} ${run}`);
-console.log(`violations: ${violations.length}`);
-process.exitCode = violations.length > 0 || isIncomplete ? 1 : 0;
+/** Returns whether all is well. */
+async function runSoak(name, { size = SOAKS[name].size, seed = 1, run }) {
+  const { soak } = SOAKS[name];
+  const started = performance.now();
+  const runs = run ? [soak.planRun(seed, run)] : planRuns(soak, seed, size);
+  const { counts, violations, unmet } = await tallyOf(soak, runs, run && console.log).finally(cleanUp);
+
+  const seconds = Math.round((performance.now() - started) / 1000);
+  console.log(`${name}: ${runs.length} runs, seed ${seed}, ${seconds} s`);
+  for (const group of Object.keys(counts))
+    console.log(`  ${group}: ${describeCounts(counts[group]) || 'none'}`);
+  const isIncomplete = !run && size >= SOAKS[name].size && unmet.length > 0;
+  if (isIncomplete) console.log(`  never met: ${unmet.join('; ')}`);
+  for (const { promise, number, what } of violations.slice(0, 20))
+    console.log(`  BROKEN, ${promise}: ${what}\n    replay: ${replayCommand(name, seed, number)}`);
+  console.log(`  violations: ${violations.length}`);
+  return violations.length === 0 && !isIncomplete;
+}
+
+const { names, ...options } = readArguments();
+for (const name of names) if (!(await runSoak(name, options))) process.exitCode = 1;

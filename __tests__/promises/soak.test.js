@@ -1,37 +1,28 @@
-import { FAULTS } from './soak/faults.js';
-import { planRun, planRuns, ROUTES } from './soak/plan.js';
 import { PROMISES } from './soak/promises.js';
-import { soak } from './soak/run.js';
+import { replayCommand, SOAKS } from './soak/soaks.js';
+import { planRuns, tallyOf } from './soak/tally.js';
 
-const [SEED, DELIVERIES] = [1, 600];
+const SEED = 1;
 
-let tally;
-beforeAll(async () => (tally = await soak(planRuns(SEED, DELIVERIES))), 300_000);
+describe.each(Object.keys(SOAKS))('the soak "%s"', (name) => {
+  const { soak, share } = SOAKS[name];
+  let tally;
+  beforeAll(async () => (tally = await tallyOf(soak, planRuns(soak, SEED, share))), 300_000);
 
-test.each(PROMISES)('under seeded faults there is %s', (promise) => {
-  const broken = tally.violations
-    .filter((violation) => violation.promise === promise)
-    .map(({ run, what }) => `${what}. Replay: npm run soak -- ${DELIVERIES} ${SEED} ${run}`);
-  expect(broken).toEqual([]);
-});
+  test.each(PROMISES)('finds %s', (promise) => {
+    const broken = tally.violations
+      .filter((violation) => violation.promise === promise)
+      .map(({ number, what }) => `${what}. Replay: ${replayCommand(name, SEED, number)}`);
+    expect(broken).toEqual([]);
+  });
 
-test('every kind of fault was met', () => {
-  expect(Object.keys(FAULTS).filter((name) => !tally.faults[name])).toEqual([]);
-});
+  test('meets every kind of fault, and has cases for each promise', () => {
+    expect(tally.unmet).toEqual([]);
+  });
 
-test('every route, body and ending came up', () => {
-  expect(Object.keys(tally.routes).sort()).toEqual(ROUTES.map(({ name }) => name).sort());
-  expect(Object.keys(tally.bodies).sort()).toEqual(['file', 'huge file', 'inline', 'multipart']);
-  const endings = ['green', 'status', 'network', 'timeout', 'redirect', 'too-large'];
-  if (process.platform !== 'win32') endings.push('cancelled');
-  expect(Object.keys(tally.endings)).toEqual(expect.arrayContaining(endings));
-});
-
-test('every promise had cases to hold for', () => {
-  expect(Object.entries(tally.cases).filter(([, count]) => count === 0)).toEqual([]);
-});
-
-test('a run can be planned again from its seed and number', () => {
-  expect(planRun(SEED, 7)).toEqual(planRuns(SEED, DELIVERIES)[6]);
-  expect(planRun(SEED + 1, 7).scripts).not.toEqual(planRun(SEED, 7).scripts);
+  test('can plan a run again from its seed and number', () => {
+    const runs = planRuns(soak, SEED, share);
+    expect(soak.planRun(SEED, 7)).toEqual(runs[6]);
+    expect(planRuns(soak, SEED + 1, share)).not.toEqual(runs);
+  });
 });

@@ -1,10 +1,14 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import net from 'node:net';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import tls from 'node:tls';
-import { JUDGES } from '../../auth/sign/judges.js';
+import { JUDGES } from '../../../auth/sign/judges.js';
+import { tempFolder } from '../../../support/cleanup.js';
+import { SIGN_IN_PAGE } from '../wire.js';
 import { FAULTS } from './faults.js';
+import { GREETERS } from './relays.js';
 
 const LOOPBACK = '127.0.0.1';
 
@@ -36,6 +40,8 @@ export class Receiver {
   records = [];
   /** Requests that were whole but not what was to be sent, or that took the payload to a stranger. */
   wrongs = [];
+  /** The inputs that put a step on the run's route. */
+  routeInputs = {};
   connections = 0;
   onConnection = () => {};
   #run;
@@ -54,7 +60,7 @@ export class Receiver {
 
   async start() {
     this.#stranger = await this.#listen((raw) => this.#meetStranger(raw));
-    if (this.#run.route.hasProxy) this.proxy = `${LOOPBACK}:${(await this.#listen(this.#relay)).port}`;
+    if (this.#run.route.via) this.routeInputs = await this.#startRelay(this.#run.route.via);
     for (const [index, script] of this.#run.scripts.entries()) {
       const record = { script, met: [], deploys: 0, keys: [] };
       record.door = await this.#listen((raw) => this.#meet(raw, record));
@@ -86,7 +92,7 @@ export class Receiver {
     return socket;
   }
 
-  async #listen(handle) {
+  async #listen(handle, place = { port: 0, host: LOOPBACK }) {
     const door = { isShut: false };
     door.server = net.createServer({ allowHalfOpen: true, noDelay: true }, (socket) => {
       this.#own(socket);
@@ -95,7 +101,7 @@ export class Receiver {
       handle(socket);
     });
     this.#servers.push(door.server);
-    await once(door.server.listen(0, LOOPBACK), 'listening');
+    await once(door.server.listen(place), 'listening');
     door.port = door.server.address().port;
     door.origin = `${this.#context ? 'https' : 'http'}://${LOOPBACK}:${door.port}`;
     return door;
@@ -156,26 +162,36 @@ export class Receiver {
 
   /** It answers 200 to anything, as a login page does. */
   #meetStranger(raw) {
-    this.#onRequest(raw, ({ method, rawHeaders }, call) => {
+    this.#onRequest(raw, ({ method, url, rawHeaders }, call) => {
       if (method !== 'GET' || /signature|idempotency/i.test(rawHeaders.join()))
         this.wrongs.push(`a stranger got a ${method} with ${rawHeaders.join(' ')}`);
-      FAULTS.accept.act(call);
+      FAULTS.accept.act(url.endsWith('/sign-in') ? { ...call, reply: SIGN_IN_PAGE } : call);
     });
   }
 
-  /** A proxy that tunnels or forwards, to this run's ports only. */
-  #relay = (client) => {
-    client.once('data', (first) => {
-      const [, method, port] = /^(\w+) (?:http:\/\/)?127\.0\.0\.1:(\d+)/.exec(first.toString('latin1')) ?? [];
-      const record = this.records.find(({ door }) => door.port === Number(port));
-      if (!record && Number(port) !== this.#stranger.port) return client.destroy();
-      if (FAULTS[record?.script[record.met.length]]?.at === 'tunnel')
-        return this.#take(record).act(this.#callOn(client));
-      const far = this.#own(net.connect({ port, host: LOOPBACK, allowHalfOpen: true, noDelay: true }));
-      if (method === 'CONNECT') client.write('HTTP/1.1 200 OK\r\n\r\n');
-      else far.write(first);
-      client.on('error', () => far.end()).pipe(far);
-      far.on('error', this.#callOn(client).reset).pipe(client);
-    });
-  };
+  async #startRelay(via) {
+    const relay = (client) => GREETERS[via](client, (wish) => this.#relay(client, wish));
+    if (via === 'socket') {
+      const path = join(tempFolder(), 'socket');
+      await this.#listen(relay, { path });
+      return { 'unix-socket': path };
+    }
+    const { port } = await this.#listen(relay);
+    return { proxy: `${via === 'SOCKS' ? 'socks5://' : ''}${LOOPBACK}:${port}` };
+  }
+
+  /** Passes a connection on, to this run's ports only. */
+  #relay(client, { port, consent, refusal, forwarded }) {
+    const record = this.records.find(({ door }) => door.port === port);
+    if (!record && port !== this.#stranger.port) return client.destroy();
+    if (FAULTS[record?.script[record.met.length]]?.at === 'tunnel')
+      return this.#take(record).act({ ...this.#callOn(client), refusal });
+    const far = this.#own(net.connect({ port, host: LOOPBACK, allowHalfOpen: true, noDelay: true }));
+    if (forwarded) far.write(forwarded);
+    else client.write(consent);
+    client.on('error', () => far.end()).pipe(far);
+    // A Unix socket cannot be reset.
+    far.on('error', this.#run.route.via === 'socket' ? () => client.destroy() : this.#callOn(client).reset);
+    far.pipe(client);
+  }
 }

@@ -4,10 +4,8 @@
 // `harm` is what the sender should make of it: `none`, `safe` or `transient` (the retry words), else it may fail.
 // `stalls` never ends by itself, and `when` says in which runs the fault can happen.
 import { gzipSync } from 'node:zlib';
+import { head, refusal, sized, WALLS } from '../wire.js';
 
-const head = (status, ...lines) => `${[`HTTP/1.1 ${status} Soak`, ...lines].join('\r\n')}\r\n\r\n`;
-const sized = (status, body, ...lines) => head(status, `Content-Length: ${body.length}`, ...lines);
-const refusal = (status, ...lines) => `${sized(status, 'no', ...lines)}no`;
 const success = ({ reply }) => sized(200, reply) + reply;
 const moved = (status, place) => refusal(status, `Location: ${place}`);
 
@@ -34,15 +32,15 @@ const packed = (cut) => (call) => {
 };
 
 const overTls = ({ route }) => route.isTls;
-const tunnelled = ({ route }) => route.isTls && route.hasProxy;
+const tunnelled = ({ route }) => route.via === 'SOCKS' || (route.via === 'proxy' && route.isTls);
 const deploys = (harm, act, more) => ({ at: 'whole', deploys: true, harm, act, ...more });
 const declines = (harm, act, more) => ({ at: 'whole', harm, act, ...more });
 
 export const FAULTS = {
   accept: deploys('none', says(success)),
 
-  'refuse the connection': { at: 'door', harm: 'safe', when: ({ route }) => !route.hasProxy },
-  'refuse the tunnel': { at: 'tunnel', harm: 'safe', act: says(refusal(502)), when: tunnelled },
+  'refuse the connection': { at: 'door', harm: 'safe', when: ({ route }) => !route.via },
+  'refuse the tunnel': { at: 'tunnel', harm: 'safe', act: says((call) => call.refusal), when: tunnelled },
   'reset the tunnel': { at: 'tunnel', harm: 'safe', act: resets, when: tunnelled },
   'stall the tunnel': { at: 'tunnel', harm: 'safe', act: waits, stalls: true, when: tunnelled },
   'reset before the handshake': { at: 'connection', harm: 'safe', act: resets, when: overTls },
@@ -72,6 +70,7 @@ export const FAULTS = {
   'deploy, then reset': deploys('transient', resets),
   'deploy, then close': deploys('transient', says('')),
   'deploy, then stall': deploys('transient', waits, { stalls: true }),
+  'deploy, then 408': deploys('transient', says(refusal(408))),
   'deploy, then 500': deploys('transient', says(refusal(500, 'Retry-After: 0'))),
   'deploy, then 503': deploys('transient', says(refusal(503))),
   'deploy, then 504': deploys('transient', says(refusal(504))),
@@ -89,9 +88,9 @@ export const FAULTS = {
   ),
   'cut the chunks': deploys('transient', says(`${head(200, 'Transfer-Encoding: chunked')}2\r\nok\r\n`)),
   'cut the compressed reply': deploys(undefined, packed(-12)),
-  'garble the head': deploys('transient', says('\x00\x01 SSH-2.0\r\n\r\n')),
-  'garble the chunks': deploys('transient', says(`${head(200, 'Transfer-Encoding: chunked')}zz\r\n`)),
-  'give two lengths': deploys('transient', says(`${sized(200, 'ok', 'Content-Length: 1')}ok`)),
+  'garble the head': deploys(undefined, says('\x00\x01 SSH-2.0\r\n\r\n')),
+  'garble the chunks': deploys(undefined, says(`${head(200, 'Transfer-Encoding: chunked')}zz\r\n`)),
+  'give two lengths': deploys(undefined, says(`${sized(200, 'ok', 'Content-Length: 1')}ok`)),
   'switch protocols': deploys(undefined, says(head(101, 'Connection: Upgrade', 'Upgrade: other'))),
   'send endless headers': deploys(undefined, repeats('HTTP/1.1 200 OK\r\n', `X: ${'x'.repeat(9000)}\r\n`)),
   'send an endless body': deploys(undefined, repeats(head(200), 'x'.repeat(65_536))),
@@ -125,7 +124,20 @@ export const FAULTS = {
   ),
   'deploy, then 303 to no URL': deploys(undefined, says(moved(303, 'http://['))),
 
-  'answer 408': declines('safe', says(refusal(408))),
+  ...Object.fromEntries(Object.entries(WALLS).map(([name, text]) => [name, declines(undefined, says(text))])),
+  'send to its own login page': declines(
+    undefined,
+    says((call) => moved(303, `/login?rd=${encodeURIComponent(call.path)}`)),
+  ),
+  "send to a stranger's sign-in form": declines(
+    undefined,
+    says((call) => moved(303, `${call.stranger.replace('127.0.0.1', 'localhost')}/sign-in`)),
+    // Only this route reaches the stranger under another host's name.
+    { when: ({ route }) => route.name === 'direct' },
+  ),
+
+  // Once the whole request has left, the sender cannot tell this from "deploy, then 408".
+  'answer 408': declines('transient', says(refusal(408))),
   'answer 425': declines('safe', says(refusal(425))),
   'limit with 429': declines('safe', says(refusal(429, 'Retry-After: 0.02'))),
   'limit with 503': declines('safe', says(refusal(503, 'Retry-After: 0'))),

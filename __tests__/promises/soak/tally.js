@@ -1,0 +1,36 @@
+// A soak is an object with:
+// - `planRun(seed, number)`, which makes every choice of one run from those two alone;
+// - `perform(run)`, which resolves with the `broken` promises, the `log`, and the names that were `seen`, by group;
+// - `expected`, the names that enough runs must have seen, so that no promise holds only for want of cases;
+// - `atOnce`, how many runs may go on together, and `sizeOf(run)` if a run counts as more than one.
+
+export function planRuns({ planRun, sizeOf = () => 1 }, seed, size) {
+  const runs = [];
+  for (let left = size; left > 0; left -= sizeOf(runs.at(-1))) runs.push(planRun(seed, runs.length + 1));
+  return runs;
+}
+
+/** Performs the runs and counts what happened. `onLog` sees each run's log. */
+export async function tallyOf({ perform, expected, atOnce }, runs, onLog = () => {}) {
+  const [counts, violations] = [{}, []];
+  const queue = runs.values();
+  const work = async () => {
+    for (const run of queue) {
+      const { broken, seen, log } = await perform(run);
+      for (const [promise, what] of broken) violations.push({ promise, number: run.number, what });
+      for (const [group, names] of Object.entries(seen)) {
+        counts[group] ??= {};
+        for (const name of names) counts[group][name] = (counts[group][name] ?? 0) + 1;
+      }
+      onLog(log);
+    }
+  };
+  await Promise.all(Array.from({ length: atOnce }, work));
+  const unmet = Object.entries(expected).flatMap(([group, names]) =>
+    names.filter((name) => !counts[group]?.[name]).map((name) => `${group}: ${name}`),
+  );
+  return { counts, violations, unmet };
+}
+
+/** The names of the `cases` that hold for these facts. */
+export const namesThatHold = (cases, facts) => Object.keys(cases).filter((name) => cases[name](facts));
