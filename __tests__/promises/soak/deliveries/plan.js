@@ -3,14 +3,14 @@ import { FAULTS } from './faults.js';
 
 export const ROUTES = [
   { name: 'direct' },
-  { name: 'TLS', isTls: true },
-  { name: 'proxy', via: 'proxy' },
-  { name: 'TLS through a proxy', isTls: true, via: 'proxy' },
-  { name: 'SOCKS', via: 'SOCKS' },
-  { name: 'direct' },
   { name: 'TLS through SOCKS', isTls: true, via: 'SOCKS' },
+  { name: 'TLS through a proxy', isTls: true, via: 'proxy' },
   // Windows has named pipes in their place.
   process.platform === 'win32' ? { name: 'direct' } : { name: 'Unix socket', via: 'socket' },
+  { name: 'TLS', isTls: true },
+  { name: 'proxy', via: 'proxy' },
+  { name: 'SOCKS', via: 'SOCKS' },
+  { name: 'TLS', isTls: true },
 ];
 
 // A `patient` run meets no stall and has limits that load cannot reach. A `hasty` one meets stalls under short limits.
