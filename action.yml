@@ -6,70 +6,70 @@ branding:
   color: blue
 inputs:
   url:
-    description: Required. An http:// or https:// URL; or tcp://, postgres://, mysql://, redis:// or grpc:// to check a service. Several lines are several targets.
+    description: "Required. One target a line: http(s)://, or a service's tcp://, postgres://, mysql://, redis:// or grpc://."
     required: true
   method:
     description: 'Any HTTP method. Default: GET, or POST with a body or an HMAC `sign`.'
     required: false
   query:
-    description: Pairs that are encoded and appended to the URL's own query.
+    description: Encoded and appended to the URL's query.
     required: false
   headers:
-    description: Request headers as pairs. They override the default headers.
+    description: 'Request headers, as `Name: value`.'
     required: false
   body:
     description: The request body as text.
     required: false
   body-file:
-    description: A file to stream as the request body. On the command line, `-` is stdin.
+    description: A file to send as the body.
     required: false
   files:
-    description: 'Multipart files as `field: path` pairs, with optional `;type=` and `;filename=`. A path may be a glob.'
+    description: 'Multipart files, as `field: path`. A path may be a glob.'
     required: false
   field-types:
-    description: 'Pairs such as `meta: application/json`, which give multipart text fields a `Content-Type`.'
+    description: 'Types for multipart text fields, as `meta: application/json`.'
     required: false
   body-mode:
-    description: 'How the body is read and sent: `auto`, `json`, `form`, `multipart` or `raw`. Default: `auto`.'
+    description: '`auto`, `json`, `form`, `multipart` or `raw`. Default: `auto`.'
     required: false
   expand-env:
-    description: Environment variables whose `${NAME}` is replaced, escaped for where it stands. The safe way to send a commit message.
+    description: Variables whose `${NAME}` is replaced, escaped for where it stands.
     required: false
   bearer-token:
     description: 'Sent as `Authorization: Bearer`.'
     required: false
   username:
-    description: The name for Basic authentication, or `name:password`.
+    description: The login name, or `name:password`.
     required: false
   password:
-    description: The password for Basic authentication.
+    description: The password for `username`.
     required: false
   auth-scheme:
-    description: "How `username` and `password` are used: `basic`, or `digest` to answer the server's challenge. Default: `basic`."
+    description: 'How `username` logs in: `basic` or `digest`. Default: `basic`.'
     required: false
   token-url:
-    description: An OAuth 2 token endpoint. Its `access_token` is sent as the bearer.
+    description: An OAuth 2 endpoint whose token becomes the bearer.
     required: false
   token-params:
-    description: "Pairs that are posted to `token-url`. With `oidc-audience`, `{oidc}` is the job's token. Default: `grant_type: client_credentials`."
+    description: "The form for `token-url`. `{oidc}` is the job's OIDC token. Default: `grant_type: client_credentials`."
     required: false
   oidc-audience:
-    description: "Sends the job's OIDC token for this audience as the bearer. Needs `id-token: write`."
+    description: "Uses the job's OIDC token for this audience. Needs `id-token: write`."
     required: false
   sign:
-    description: 'Signs the request: `github`, `standard-webhooks`, `stripe`, `slack`, `hmac-sha1`, `hmac-sha256`, `hmac-sha512` or `aws-sigv4`.'
+    description: '`github`, `standard-webhooks`, `stripe`, `slack`, `hmac-sha1`, `hmac-sha256`, `hmac-sha512` or `aws-sigv4`.'
     required: false
   sign-secret:
-    description: The signing key. Several lines sign with each key, where the scheme can carry that.
+    description: The signing key. Some schemes take several.
     required: false
   sign-content:
-    description: 'For `hmac-*`: what is signed. May use `{body}`, `{timestamp}`, `{timestamp-ms}`, `{id}`, `{method}` and `{path}`. Default: `{body}`.'
+    description: 'For `hmac-*`: what is signed, such as `{timestamp}.{body}`. Default: `{body}`.'
     required: false
   sign-headers:
-    description: 'For `hmac-*`: the headers to send, as pairs. May use `{hex}`, `{base64}` and the placeholders of `sign-content` but `{body}`. Default: `X-Signature: sha256={hex}`, with the chosen algorithm.'
+    description: 'For `hmac-*`: headers that carry the signature, as `{hex}` or `{base64}`. Default: `X-Signature: ALGORITHM={hex}`.'
     required: false
   sign-query:
-    description: As `sign-headers`, but added to the query. Given alone, it replaces the default header.
+    description: As `sign-headers`, but in the query.
     required: false
   aws-service:
     description: 'For `aws-sigv4`: the service name. Default: from the host name.'
@@ -78,28 +78,28 @@ inputs:
     description: 'For `aws-sigv4`: the region. Default: from the host name, else `AWS_REGION`.'
     required: false
   idempotency-key:
-    description: Sent as `Idempotency-Key`; `auto` makes a UUID. It says that the receiver drops duplicates, so a POST may be retried.
+    description: Sent as `Idempotency-Key`, and lets a POST be retried. `auto` makes a UUID.
     required: false
   retries:
     description: 'Attempts after the first, or `unlimited`. Default: `3`.'
     required: false
   retry-on:
-    description: 'What is tried again: any of `safe`, `transient`, `all`, error kinds and statuses. Default: `transient` (`all` with `wait`), but `safe` for a POST or PATCH with no `idempotency-key`.'
+    description: 'What is retried: `safe`, `transient`, `all`, error kinds or statuses. Default: `safe` for a POST, PATCH or trigger; else `transient`, or `all` in a gate.'
     required: false
   retry-delay:
     description: 'The first wait between attempts. Default: `1s`.'
     required: false
   retry-backoff:
-    description: 'The factor between waits. Growing waits vary by 20% either way. Default: `2`, or `1` when `retry-delay` is given.'
+    description: 'The factor between waits. Default: `2`, or `1` with `retry-delay`.'
     required: false
   retry-max-delay:
-    description: 'The cap on a growing wait. Default: `30s`, or `retry-delay` if that is longer.'
+    description: 'The cap on a growing wait. Default: `30s`, or a longer `retry-delay`.'
     required: false
   connect-timeout:
-    description: 'The limit for DNS, TCP, proxy tunnel and TLS together, or `none`. Default: `10s`.'
+    description: 'The limit for making a connection, TLS included. Default: `10s`.'
     required: false
   timeout:
-    description: 'The limit for one attempt, to the last byte and redirects included, or `none`. Default: `30s`; `10s` with `wait`; 30 s without progress when a file is sent or saved.'
+    description: 'The limit for one attempt, to its last byte. Default: `30s` (for files, without progress); `10s` for a probe.'
     required: false
   delay:
     description: A pause before the first request.
@@ -108,22 +108,22 @@ inputs:
     description: 'The limit for the whole step. Default: `none`.'
     required: false
   fail-on-status:
-    description: 'Statuses that fail the step; `false` lets every status pass. Default: every status outside 2xx.'
+    description: 'Statuses that fail the step; `false` lets every status pass. Default: all but 2xx.'
     required: false
   expect-status:
     description: The only statuses that pass.
     required: false
   expect:
-    description: Checks that must all hold, one a line, such as `$.state == live`.
+    description: Checks that must all hold, such as `$.state == live`.
     required: false
   abort-if:
-    description: Checks, one a line. If any holds, the step fails with no further attempt.
+    description: Checks that fail the step at once if any holds.
     required: false
   extract:
-    description: 'Pairs such as `id: $.deploy.id`. Each becomes a step output.'
+    description: 'Outputs from the reply, such as `id: $.deploy.id`.'
     required: false
   wait:
-    description: Probes until the status and every check hold, for this long at most.
+    description: How long to probe until the status and every check hold.
     required: false
   wait-interval:
     description: 'The pause between probes. Default: `1s`.'
@@ -132,25 +132,25 @@ inputs:
     description: 'Passes needed in a row. Default: `1`.'
     required: false
   wait-hold:
-    description: Once a target is ready, goes on probing it for this long. A failure then fails the step.
+    description: How long a ready target must keep passing.
     required: false
   wait-tolerance:
-    description: 'Failed probes that `wait-hold` forgives: a count, or a share such as `5%`. Default: `0`.'
+    description: 'Failed probes that `wait-hold` forgives, such as `2` or `5%`. Default: `0`.'
     required: false
   wait-for:
-    description: '`up`, or `down` to wait until the connection is refused or the name is gone. Default: `up`.'
+    description: '`up`, or `down` to wait until the target is gone. Default: `up`.'
     required: false
   each-address:
-    description: "Makes every address behind the host's name a target of its own. Default: `false`."
+    description: "Makes each of the host's addresses a target. Default: `false`."
     required: false
   concurrency:
-    description: 'Requests in flight at once across targets. Default: `16`.'
+    description: 'The most requests in flight at once. Default: `16`.'
     required: false
   wait-url:
-    description: 'What is probed once the request to `url` has passed: URLs, a path, or `location`. `{name}` is a value from `extract`.'
+    description: 'What to probe after `url`: a URL, a path or `location`. `{name}` comes from `extract`.'
     required: false
   wait-until:
-    description: The probe's checks. `SUBJECT changes` compares with a probe made before the trigger.
+    description: The probe's checks, such as `$.builtAt changes`.
     required: false
   wait-headers:
     description: The probe's own headers.
@@ -162,22 +162,22 @@ inputs:
     description: 'Whether redirects are followed. Default: `true`.'
     required: false
   post-302:
-    description: 'What a 302 to anything but GET or HEAD means: `fail`, `get` or `resend`. Default: `fail`.'
+    description: 'What follows a 302 to a POST: `fail`, `get` or `resend`. Default: `fail`.'
     required: false
   max-redirects:
     description: 'The most redirects in one attempt. Default: `10`.'
     required: false
   trusted-origins:
-    description: Other origins that may receive credentials and the body after a redirect.
+    description: Other origins that may receive credentials and the body.
     required: false
   ca-cert:
-    description: 'A CA to trust beside the default ones: PEM text, or a PEM or DER file.'
+    description: 'Another CA to trust: PEM text or a file.'
     required: false
   client-cert:
-    description: 'The client certificate: PEM text, or a PEM or PKCS#12 file.'
+    description: 'The client certificate: PEM text or a file.'
     required: false
   client-key:
-    description: "The client certificate's key: PEM text or a file."
+    description: "The client's key: PEM text or a file."
     required: false
   client-key-passphrase:
     description: The passphrase of the key or the PKCS#12 file.
@@ -189,53 +189,53 @@ inputs:
     description: 'Skips certificate verification, with a warning. Default: `false`.'
     required: false
   resolve:
-    description: Lines of `host:port:address` that replace DNS. SNI and `Host` keep the name.
+    description: '`host:port:address`, used in place of DNS.'
     required: false
   proxy:
-    description: 'An http://, https://, socks5:// or socks5h:// proxy, or `none`. Default: from `https_proxy`, `http_proxy` and `no_proxy`.'
+    description: 'An http://, https://, socks5:// or socks5h:// proxy, or `none`. Default: from the environment.'
     required: false
   http-version:
-    description: '`1.1`, or `2` for HTTP/2, over TLS or in the clear. Default: `1.1`.'
+    description: '`1.1` or `2`. Default: `1.1`.'
     required: false
   unix-socket:
-    description: A socket to connect to. `url` still gives the host and the path.
+    description: A socket to connect to in place of the host.
     required: false
   reuse-connections:
-    description: "Lets a target's first GET or HEAD use a connection that another target has finished with. Default: `true`."
+    description: 'Lets targets share connections for GET and HEAD. Default: `true`.'
     required: false
   cookie-jar:
-    description: A cookie file in curl's format, read before and written after.
+    description: A file that keeps cookies, in curl's format.
     required: false
   output-file:
-    description: Saves the body here; ending in `/`, the name comes from the URL. Only a complete reply that passed replaces the file.
+    description: The file, or a folder ending in `/`, to save the body to.
     required: false
   decompress:
-    description: 'Undoes `Content-Encoding`. `false` keeps the bytes as they came. Default: `true`, but `false` for a saved file named as the coding is, such as `.gz`.'
+    description: 'Whether `Content-Encoding` is undone. Default: `true`, except for a saved `.gz` and its like.'
     required: false
   max-response-size:
-    description: 'The largest body accepted, after decompression, or `none`. Default: `100MiB`, or `none` with `output-file`.'
+    description: 'The largest body accepted, after decompression. Default: `100MiB`, or `none` with `output-file`.'
     required: false
   mask:
-    description: 'What to mask: `body` and names from `extract`. No reply text is printed then.'
+    description: 'What to hide: `body`, or names from `extract`.'
     required: false
   log:
-    description: 'How much is logged: `quiet`, `normal` or `verbose`. Default: `normal`, or `verbose` when the runner is in debug mode.'
+    description: '`quiet`, `normal` or `verbose`. Default: `normal`; `verbose` in debug mode.'
     required: false
   summary:
     description: 'When a job summary is written: `always`, `failure` or `never`. Default: `failure`.'
     required: false
   dry-run:
-    description: 'Checks the inputs and prints the request, redacted. Nothing is sent. Default: `false`.'
+    description: 'Prints the request, redacted, and sends nothing. Default: `false`.'
     required: false
 outputs:
   ok:
     description: '`true` or `false`.'
   delivered:
-    description: 'Whether the request to `url` was taken: `yes`, `no` (not sent, blocked or refused) or `maybe`. Targets that differ give `maybe`.'
+    description: 'Whether the request to `url` was taken: `yes`, `no` or `maybe`.'
   status-code:
     description: The last reply's status. Empty when no reply came.
   body:
-    description: "The reply's text, decompressed and decoded. Empty when it is binary or over 1 MiB: see `output-file` then."
+    description: The reply's text. A binary one, or one over 1 MiB, is in `output-file` instead.
   output-file:
     description: Where the body was saved, if it was.
   headers:
@@ -247,13 +247,13 @@ outputs:
   duration-ms:
     description: The time of the whole step, waits included.
   timing:
-    description: "JSON with `dns`, `connect`, `tls`, `ttfb` and `total`: milliseconds from the last attempt's start, 0 for a phase that did not happen."
+    description: JSON with `dns`, `connect`, `tls`, `ttfb` and `total`, in milliseconds from the attempt's start; 0 for a skipped phase.
   size:
-    description: JSON with `headers` and `body`, in bytes. The body is counted after decompression.
+    description: JSON with `headers` and the decompressed `body`, in bytes.
   certificate:
-    description: JSON with `subject`, `issuer`, `names`, `expires`, `days-left`, `fingerprint` and `tls-version`. Empty without a reply over TLS.
+    description: JSON with `subject`, `issuer`, `names`, `expires`, `days-left`, `fingerprint` and `tls-version`. Empty without TLS.
   delivery-id:
-    description: The id that every attempt carried, when the request was signed or had an idempotency key.
+    description: The id of a signed request, or the idempotency key.
   error-kind:
     description: Empty on success, else the kind of failure, such as `status` or `timeout`.
   error-message:
@@ -261,7 +261,7 @@ outputs:
   extracted:
     description: Every value from `extract` and `wait-extract`, as one JSON object of strings.
   results:
-    description: 'A JSON array with an entry a target: `ok`, `delivered`, `status-code`, `attempts`, `duration-ms`, `error-kind`, and with `each-address` its `address`.'
+    description: A JSON array with each target's `ok`, `delivered`, `status-code` (or `null`), `attempts`, `duration-ms` and `error-kind`.
 runs:
   using: node24
   main: dist/action/index.js

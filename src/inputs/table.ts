@@ -67,7 +67,7 @@ const request = {
     ...lines,
     verbatim: true,
     description:
-      'Required. An http:// or https:// URL; or tcp://, postgres://, mysql://, redis:// or grpc:// to check a service. Several lines are several targets.',
+      "Required. One target a line: http(s)://, or a service's tcp://, postgres://, mysql://, redis:// or grpc://.",
   },
   method: {
     kind: 'keyword',
@@ -75,90 +75,85 @@ const request = {
     description: 'Any HTTP method.',
     default: 'GET, or POST with a body or an HMAC `sign`',
   },
-  query: { ...pairs, description: "Pairs that are encoded and appended to the URL's own query." },
+  query: { ...pairs, description: "Encoded and appended to the URL's query." },
   headers: {
     ...headers,
-    description: 'Request headers as pairs. They override the default headers.',
+    description: 'Request headers, as `Name: value`.',
   },
   body: { ...text, verbatim: true, description: 'The request body as text.' },
   'body-file': {
     ...path,
-    description: 'A file to stream as the request body. On the command line, `-` is stdin.',
+    description: 'A file to send as the body.',
   },
   files: {
     ...pairs,
-    description:
-      'Multipart files as `field: path` pairs, with optional `;type=` and `;filename=`. A path may be a glob.',
+    description: 'Multipart files, as `field: path`. A path may be a glob.',
   },
   'field-types': {
     ...pairs,
-    description: 'Pairs such as `meta: application/json`, which give multipart text fields a `Content-Type`.',
+    description: 'Types for multipart text fields, as `meta: application/json`.',
   },
   'body-mode': {
     kind: 'keyword',
     parse: keyword('auto', 'json', 'form', 'multipart', 'raw'),
-    description: 'How the body is read and sent: `auto`, `json`, `form`, `multipart` or `raw`.',
+    description: '`auto`, `json`, `form`, `multipart` or `raw`.',
     default: '`auto`',
   },
   'expand-env': {
     kind: 'list',
     parse: parseVariableNames,
-    description:
-      'Environment variables whose `${NAME}` is replaced, escaped for where it stands. The safe way to send a commit message.',
+    description: 'Variables whose `${NAME}` is replaced, escaped for where it stands.',
   },
 } as const;
 
 const authentication = {
   'bearer-token': { ...text, secret: true, description: 'Sent as `Authorization: Bearer`.' },
-  username: { ...text, description: 'The name for Basic authentication, or `name:password`.' },
-  password: { ...password, description: 'The password for Basic authentication.' },
+  username: { ...text, description: 'The login name, or `name:password`.' },
+  password: { ...password, description: 'The password for `username`.' },
   'auth-scheme': {
     kind: 'keyword',
     parse: keyword('basic', 'digest'),
-    description:
-      "How `username` and `password` are used: `basic`, or `digest` to answer the server's challenge.",
+    description: 'How `username` logs in: `basic` or `digest`.',
     default: '`basic`',
   },
   'token-url': {
     ...text,
-    description: 'An OAuth 2 token endpoint. Its `access_token` is sent as the bearer.',
+    description: 'An OAuth 2 endpoint whose token becomes the bearer.',
   },
   'token-params': {
     ...pairs,
-    description: "Pairs that are posted to `token-url`. With `oidc-audience`, `{oidc}` is the job's token.",
+    description: "The form for `token-url`. `{oidc}` is the job's OIDC token.",
     default: '`grant_type: client_credentials`',
   },
   'oidc-audience': {
     ...text,
-    description: "Sends the job's OIDC token for this audience as the bearer. Needs `id-token: write`.",
+    description: "Uses the job's OIDC token for this audience. Needs `id-token: write`.",
   },
   sign: {
     ...text,
     kind: 'keyword',
     description:
-      'Signs the request: `github`, `standard-webhooks`, `stripe`, `slack`, `hmac-sha1`, `hmac-sha256`, `hmac-sha512` or `aws-sigv4`.',
+      '`github`, `standard-webhooks`, `stripe`, `slack`, `hmac-sha1`, `hmac-sha256`, `hmac-sha512` or `aws-sigv4`.',
   },
   'sign-secret': {
     ...lines,
     secret: true,
-    description: 'The signing key. Several lines sign with each key, where the scheme can carry that.',
+    description: 'The signing key. Some schemes take several.',
   },
   'sign-content': {
     ...text,
     verbatim: true,
-    description:
-      'For `hmac-*`: what is signed. May use `{body}`, `{timestamp}`, `{timestamp-ms}`, `{id}`, `{method}` and `{path}`.',
+    description: 'For `hmac-*`: what is signed, such as `{timestamp}.{body}`.',
     default: '`{body}`',
   },
   'sign-headers': {
     ...pairs,
-    description:
-      'For `hmac-*`: the headers to send, as pairs. May use `{hex}`, `{base64}` and the placeholders of `sign-content` but `{body}`.',
-    default: '`X-Signature: sha256={hex}`, with the chosen algorithm',
+    description: 'For `hmac-*`: headers that carry the signature, as `{hex}` or `{base64}`.',
+    default: '`X-Signature: ALGORITHM={hex}`',
   },
   'sign-query': {
     ...pairs,
-    description: 'As `sign-headers`, but added to the query. Given alone, it replaces the default header.',
+    description: 'As `sign-headers`, but in the query.',
   },
   'aws-service': {
     ...text,
@@ -172,8 +167,7 @@ const authentication = {
   },
   'idempotency-key': {
     ...text,
-    description:
-      'Sent as `Idempotency-Key`; `auto` makes a UUID. It says that the receiver drops duplicates, so a POST may be retried.',
+    description: 'Sent as `Idempotency-Key`, and lets a POST be retried. `auto` makes a UUID.',
   },
 } as const;
 
@@ -187,30 +181,30 @@ const retries = {
   'retry-on': {
     kind: 'list',
     parse: parseRetryOn,
-    description: 'What is tried again: any of `safe`, `transient`, `all`, error kinds and statuses.',
-    default: '`transient` (`all` with `wait`), but `safe` for a POST or PATCH with no `idempotency-key`',
+    description: 'What is retried: `safe`, `transient`, `all`, error kinds or statuses.',
+    default: '`safe` for a POST, PATCH or trigger; else `transient`, or `all` in a gate',
   },
   'retry-delay': { ...duration, description: 'The first wait between attempts.', default: '`1s`' },
   'retry-backoff': {
     kind: 'number',
     parse: parseFactor,
-    description: 'The factor between waits. Growing waits vary by 20% either way.',
-    default: '`2`, or `1` when `retry-delay` is given',
+    description: 'The factor between waits.',
+    default: '`2`, or `1` with `retry-delay`',
   },
   'retry-max-delay': {
     ...duration,
     description: 'The cap on a growing wait.',
-    default: '`30s`, or `retry-delay` if that is longer',
+    default: '`30s`, or a longer `retry-delay`',
   },
   'connect-timeout': {
     ...timeLimit,
-    description: 'The limit for DNS, TCP, proxy tunnel and TLS together, or `none`.',
+    description: 'The limit for making a connection, TLS included.',
     default: '`10s`',
   },
   timeout: {
     ...timeLimit,
-    description: 'The limit for one attempt, to the last byte and redirects included, or `none`.',
-    default: '`30s`; `10s` with `wait`; 30 s without progress when a file is sent or saved',
+    description: 'The limit for one attempt, to its last byte.',
+    default: '`30s` (for files, without progress); `10s` for a probe',
   },
   delay: { ...duration, description: 'A pause before the first request.' },
   'total-timeout': { ...timeLimit, description: 'The limit for the whole step.', default: '`none`' },
@@ -221,26 +215,26 @@ const verdict = {
     kind: 'statuses',
     parse: parseFailOnStatus,
     description: 'Statuses that fail the step; `false` lets every status pass.',
-    default: 'every status outside 2xx',
+    default: 'all but 2xx',
   },
   'expect-status': {
     kind: 'statuses',
     parse: parseExpectStatus,
     description: 'The only statuses that pass.',
   },
-  expect: { ...checks, description: 'Checks that must all hold, one a line, such as `$.state == live`.' },
+  expect: { ...checks, description: 'Checks that must all hold, such as `$.state == live`.' },
   'abort-if': {
     ...checks,
-    description: 'Checks, one a line. If any holds, the step fails with no further attempt.',
+    description: 'Checks that fail the step at once if any holds.',
   },
-  extract: { ...pairs, description: 'Pairs such as `id: $.deploy.id`. Each becomes a step output.' },
+  extract: { ...pairs, description: 'Outputs from the reply, such as `id: $.deploy.id`.' },
 } as const;
 
 const gate = {
   wait: {
     kind: 'duration',
     parse: parsePositiveDuration,
-    description: 'Probes until the status and every check hold, for this long at most.',
+    description: 'How long to probe until the status and every check hold.',
   },
   'wait-interval': { ...duration, description: 'The pause between probes.', default: '`1s`' },
   'wait-successes': {
@@ -252,29 +246,29 @@ const gate = {
   'wait-hold': {
     kind: 'duration',
     parse: parsePositiveDuration,
-    description: 'Once a target is ready, goes on probing it for this long. A failure then fails the step.',
+    description: 'How long a ready target must keep passing.',
   },
   'wait-tolerance': {
     kind: 'text',
     parse: parseTolerance,
-    description: 'Failed probes that `wait-hold` forgives: a count, or a share such as `5%`.',
+    description: 'Failed probes that `wait-hold` forgives, such as `2` or `5%`.',
     default: '`0`',
   },
   'wait-for': {
     kind: 'keyword',
     parse: keyword('up', 'down'),
-    description: '`up`, or `down` to wait until the connection is refused or the name is gone.',
+    description: '`up`, or `down` to wait until the target is gone.',
     default: '`up`',
   },
   'each-address': {
     ...boolean,
-    description: "Makes every address behind the host's name a target of its own.",
+    description: "Makes each of the host's addresses a target.",
     default: '`false`',
   },
   concurrency: {
     kind: 'number',
     parse: wholeNumber(1),
-    description: 'Requests in flight at once across targets.',
+    description: 'The most requests in flight at once.',
     default: '`16`',
   },
 } as const;
@@ -283,12 +277,11 @@ const follow = {
   'wait-url': {
     ...lines,
     verbatim: true,
-    description:
-      'What is probed once the request to `url` has passed: URLs, a path, or `location`. `{name}` is a value from `extract`.',
+    description: 'What to probe after `url`: a URL, a path or `location`. `{name}` comes from `extract`.',
   },
   'wait-until': {
     ...checks,
-    description: "The probe's checks. `SUBJECT changes` compares with a probe made before the trigger.",
+    description: "The probe's checks, such as `$.builtAt changes`.",
   },
   'wait-headers': { ...headers, description: "The probe's own headers." },
   'wait-extract': { ...pairs, description: 'As `extract`, from the last probe.' },
@@ -299,7 +292,7 @@ const network = {
   'post-302': {
     kind: 'keyword',
     parse: keyword('fail', 'get', 'resend'),
-    description: 'What a 302 to anything but GET or HEAD means: `fail`, `get` or `resend`.',
+    description: 'What follows a 302 to a POST: `fail`, `get` or `resend`.',
     default: '`fail`',
   },
   'max-redirects': {
@@ -310,14 +303,14 @@ const network = {
   },
   'trusted-origins': {
     ...list,
-    description: 'Other origins that may receive credentials and the body after a redirect.',
+    description: 'Other origins that may receive credentials and the body.',
   },
   'ca-cert': {
     ...text,
-    description: 'A CA to trust beside the default ones: PEM text, or a PEM or DER file.',
+    description: 'Another CA to trust: PEM text or a file.',
   },
-  'client-cert': { ...text, description: 'The client certificate: PEM text, or a PEM or PKCS#12 file.' },
-  'client-key': { ...text, description: "The client certificate's key: PEM text or a file." },
+  'client-cert': { ...text, description: 'The client certificate: PEM text or a file.' },
+  'client-key': { ...text, description: "The client's key: PEM text or a file." },
   'client-key-passphrase': {
     ...password,
     description: 'The passphrase of the key or the PKCS#12 file.',
@@ -335,54 +328,53 @@ const network = {
   },
   resolve: {
     ...lines,
-    description: 'Lines of `host:port:address` that replace DNS. SNI and `Host` keep the name.',
+    description: '`host:port:address`, used in place of DNS.',
   },
   proxy: {
     ...text,
     description: 'An http://, https://, socks5:// or socks5h:// proxy, or `none`.',
-    default: 'from `https_proxy`, `http_proxy` and `no_proxy`',
+    default: 'from the environment',
   },
   'http-version': {
     kind: 'keyword',
     parse: parseHttpVersion,
-    description: '`1.1`, or `2` for HTTP/2, over TLS or in the clear.',
+    description: '`1.1` or `2`.',
     default: '`1.1`',
   },
-  'unix-socket': { ...path, description: 'A socket to connect to. `url` still gives the host and the path.' },
+  'unix-socket': { ...path, description: 'A socket to connect to in place of the host.' },
   'reuse-connections': {
     ...boolean,
-    description: "Lets a target's first GET or HEAD use a connection that another target has finished with.",
+    description: 'Lets targets share connections for GET and HEAD.',
     default: '`true`',
   },
-  'cookie-jar': { ...path, description: "A cookie file in curl's format, read before and written after." },
+  'cookie-jar': { ...path, description: "A file that keeps cookies, in curl's format." },
 } as const;
 
 const response = {
   'output-file': {
     ...path,
-    description:
-      'Saves the body here; ending in `/`, the name comes from the URL. Only a complete reply that passed replaces the file.',
+    description: 'The file, or a folder ending in `/`, to save the body to.',
   },
   decompress: {
     ...boolean,
-    description: 'Undoes `Content-Encoding`. `false` keeps the bytes as they came.',
-    default: '`true`, but `false` for a saved file named as the coding is, such as `.gz`',
+    description: 'Whether `Content-Encoding` is undone.',
+    default: '`true`, except for a saved `.gz` and its like',
   },
   'max-response-size': {
     kind: 'size',
     parse: liftable(parseSize),
-    description: 'The largest body accepted, after decompression, or `none`.',
+    description: 'The largest body accepted, after decompression.',
     default: '`100MiB`, or `none` with `output-file`',
   },
   mask: {
     ...list,
-    description: 'What to mask: `body` and names from `extract`. No reply text is printed then.',
+    description: 'What to hide: `body`, or names from `extract`.',
   },
   log: {
     kind: 'keyword',
     parse: keyword('quiet', 'normal', 'verbose'),
-    description: 'How much is logged: `quiet`, `normal` or `verbose`.',
-    default: '`normal`, or `verbose` when the runner is in debug mode',
+    description: '`quiet`, `normal` or `verbose`.',
+    default: '`normal`; `verbose` in debug mode',
   },
   summary: {
     kind: 'keyword',
@@ -392,7 +384,7 @@ const response = {
   },
   'dry-run': {
     ...boolean,
-    description: 'Checks the inputs and prints the request, redacted. Nothing is sent.',
+    description: 'Prints the request, redacted, and sends nothing.',
     default: '`false`',
   },
 } as const;
