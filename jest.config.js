@@ -17,7 +17,12 @@ const common = {
 export default {
   projects: [
     { ...common, displayName: 'unit', testMatch: [unitTests] },
-    { ...common, displayName: 'whole', testMatch: ['<rootDir>/__tests__/**/*.test.js', `!${unitTests}`] },
+    {
+      ...common,
+      displayName: 'whole',
+      testMatch: ['<rootDir>/__tests__/**/*.test.js'],
+      testPathIgnorePatterns: [`/__tests__/(${mirrors.join('|')})/`],
+    },
   ],
   testTimeout: 60_000,
   // Most tests wait on sockets and timers, not on the processor.

@@ -1,5 +1,5 @@
 // Runs the README's first example against a stand-in on loopback, and writes the log that it prints into the README and
-// a picture of its job summary to docs/summary.png. Usage: node scripts/front-page.js (needs Chromium and openssl)
+// a picture of its job summary to docs/summary.png. Usage: npm run front-page (needs Chromium and openssl)
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';

@@ -200,6 +200,20 @@ describe('changes', () => {
     expect([run.code, run.warnings, run.triggers.length]).toEqual([0, warnings, 1]);
   });
 
+  test.each([
+    ['a sign-in page', { status: 203, headers: { 'Content-Type': 'text/html' }, body: '<html>' }],
+    ['a maintenance page', { body: '<html>Back soon</html>' }],
+  ])('%s is no baseline for a header, and does not settle a lost trigger', async (_, page) => {
+    const inputs = { ...BY_CHANGE, 'wait-until': '$.commit exists\nheader X-Release changes' };
+    const run = await follow(inputs, [reset], [page, { ...built(1), headers: { 'X-Release': 1 } }]);
+    expect([run.code, run.warnings]).toEqual([1, [expect.stringContaining('no baseline')]]);
+  });
+
+  test('a baseline that uses up total-timeout leaves the trigger unsent', async () => {
+    const run = await follow({ ...BY_CHANGE, 'total-timeout': '1s' }, [{}], [() => {}]);
+    expect([run.kind, run.triggers.length, run.stderr]).toEqual(['timeout', 0, '']);
+  });
+
   test('without it, a first probe that passes gets a warning', async () => {
     const inputs = { 'wait-url': '/version', 'wait-until': '$.status == live' };
     expect((await follow(inputs, [{}])).warnings).toEqual([expect.stringContaining('previous deploy')]);

@@ -35,6 +35,7 @@ test.each([
   ['a 307 that names its own URL', POST, [back(307, whole), {}], /login wall/],
   ['a redirect that names its path', POST, [back(303, () => 'next=/hooks/go'), {}], /login wall/],
   ['one with a nonce before it', POST, [back(303, () => 'state=n0nce%3A%2Fhooks%2Fgo'), {}], /login wall/],
+  ['one after the POST was moved', POST, [to(308, '/moved/'), back(303, whole), {}], /login wall/],
   ['unsatisfied rules', POST, [{ body: 'Hook rules were not satisfied.' }], /trigger-rule/],
 ])('%s is blocked, and the request is not repeated', async (_, inputs, replies, words) => {
   const { code, kind, outputs, errors, requests } = await step(inputs, ...replies);
@@ -45,6 +46,7 @@ test.each([
 test('a sign-in page on another host blocks a POST, unless that origin is trusted', async () => {
   const other = (await serve(() => SIGN_IN)).url.replace('127.0.0.1', 'localhost');
   expect((await step(POST, to(303, other))).kind).toBe('blocked');
+  expect((await step(POST, to(303, '/done'), to(303, other))).outputs.delivered).toBe('maybe');
   const trusted = await step({ ...POST, 'trusted-origins': other }, to(303, other));
   expect([trusted.code, trusted.warnings]).toEqual([0, [expect.stringContaining('sign-in page')]]);
 });

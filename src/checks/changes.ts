@@ -11,10 +11,19 @@ const MOST_MATCHES = 10_000;
 /** The subjects of the `changes` checks, each under the text that it was typed as. */
 export type Watched = ReadonlyMap<string, Subject>;
 
-export async function readBaseline(watched: Watched, evidence: Evidence): Promise<Baseline | undefined> {
+/**
+ * `checked` are the subjects of all the checks. If one cannot be looked for, as a JSONPath in a maintenance page, the
+ * reply is not the release's own, and anything would differ from it.
+ */
+export async function readBaseline(
+  watched: Watched,
+  checked: readonly Subject[],
+  evidence: Evidence,
+): Promise<Baseline | undefined> {
   const digests = new Map<string, ReadonlySet<string>>();
   const found: CheckResult[] = [];
   try {
+    for (const subject of checked) if (typeof (await subject.read(evidence)) === 'string') return undefined;
     for (const [source, subject] of watched) {
       const matches = await subject.read(evidence);
       if (typeof matches === 'string') return undefined;

@@ -6,7 +6,7 @@ const MAX_VALUES = 25_000_000;
 const MAX_EXACT_NUMBERS = 5_000_000;
 
 /** A number that a double would not give back as written: `1.10`, `1e3`, a 20-digit id. */
-export class ExactNumber {
+class ExactNumber {
   // Private, so that a JSONPath finds no member in it.
   readonly #digits: string;
 

@@ -69,7 +69,12 @@ export async function planCriteria(inputs: Inputs, given: CheckInputs): Promise<
       aborting.map(({ line }) => line),
       extractions.map(({ subject }) => subject),
     ),
-    baselineOf: (facts) => readBaseline(watched, evidenceOf(facts)),
+    baselineOf: (facts) =>
+      readBaseline(
+        watched,
+        expectedChecks.map(({ subject }) => subject),
+        evidenceOf(facts),
+      ),
     evaluate: (facts, signal, baseline) => evaluate(tasks, evidenceOf(facts, baseline), signal),
   };
 }

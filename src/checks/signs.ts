@@ -8,7 +8,8 @@ import { onlyReads } from '../request/methods.ts';
 export interface Encounter {
   /** Of the request as the user wrote it, before any redirect. */
   readonly method: string;
-  readonly asked: Address;
+  /** Where the request itself was sent: its target, and wherever a redirect moved it. */
+  readonly asked: readonly Address[];
   readonly redirectedTo: readonly Address[];
   /** The reply is from a host that is neither the target's nor in `trusted-origins`. */
   readonly isOnOtherHost: boolean;
@@ -70,7 +71,7 @@ const SIGNS: readonly Sign[] = [
     name: 'return-address',
     weight: 'wall',
     isSeenIn: ({ method, asked, redirectedTo }) =>
-      !onlyReads(method) && redirectedTo.some((to) => pointsBack(to, asked)),
+      !onlyReads(method) && redirectedTo.some((to) => asked.some((from) => pointsBack(to, from))),
   },
   // A single sign-on service has a host of its own.
   {

@@ -17,7 +17,7 @@ import type { VersionComparer } from './versions.ts';
 export type Need = 'reply' | 'body' | 'sha256';
 
 /** What is there, or a note on why the subject cannot be looked for. */
-export type Matches = readonly Json[] | string;
+type Matches = readonly Json[] | string;
 
 export interface Subject {
   readonly name: string;

@@ -28,7 +28,7 @@ export interface CommandLine {
   readonly switches: ReadonlySet<Switch>;
 }
 
-export function variableFor(name: string): string {
+function variableFor(name: string): string {
   return `HOOKLINE_${name.toUpperCase().replaceAll('-', '_')}`;
 }
 

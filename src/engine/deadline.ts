@@ -17,5 +17,9 @@ export interface Deadline {
 }
 
 export function until(deadline: Deadline, parent: AbortSignal): Scope {
-  return scope(parent, deadline.at - now(), () => new Failure('timeout', { name: 'deadline', ...deadline }));
+  const ranOut = (): Failure => new Failure('timeout', { name: 'deadline', ...deadline });
+  const inTime = scope(parent, deadline.at - now(), ranOut);
+  // A timer would fire only after the first request had been started.
+  if (deadline.at <= now()) inTime.abort(ranOut());
+  return inTime;
 }

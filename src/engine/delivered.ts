@@ -19,7 +19,10 @@ export function deliveredBy(
 ): Delivered {
   const last = requests.at(-1);
   if (last && !isHttp(last.hop.address)) return isBodyWhole ? 'yes' : 'no';
-  if (sign?.weight === 'wall') return 'no';
+  // A sign-in page that only a later GET was sent to may guard the result of a request that went through.
+  const isLateWall =
+    sign?.name === 'foreign-sign-in' && requests.filter(({ hop }) => hop.isFollowUp).length > 1;
+  if (sign?.weight === 'wall') return isLateWall ? 'maybe' : 'no';
   // Whatever becomes of a later request, the receiver may have acted on the one that it redirected.
   const unlessAnswered = wasAnswered || last?.hop.isFollowUp ? 'maybe' : 'no';
   if (!isSent || sign?.weight === 'challenge' || sign?.weight === 'refusal') return unlessAnswered;

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { Address } from '../request/address.ts';
 import { firstHop, type Hop } from '../request/redirects.ts';
 import type { Target } from '../request/targets.ts';
 import type { Cookies } from '../transport/cookies/cookies.ts';
@@ -13,6 +14,8 @@ export interface Delivery {
   /** Where the next attempt begins: once a POST was answered by a redirect, at the GET. Undefined if nothing may be sent again. */
   start: Hop | undefined;
   cookies: Cookies | undefined;
+  /** Where the request itself has been sent, as against the GETs that followed it. */
+  asked: readonly Address[];
   partial?: PartialDownload | undefined;
 }
 
@@ -26,5 +29,6 @@ export function newDelivery(call: Call, { jar }: Shared, target: Target): Delive
     id: isNew ? randomUUID() : (key ?? ''),
     start: firstHop(call.method, target.address),
     cookies: jar?.cookies,
+    asked: [],
   };
 }

@@ -52,7 +52,7 @@ export async function judgeAttempt(
 
   const [from, to] = [delivery.target.address, reply.hop.address];
   const isOnOtherHost = isAnotherHost(redirects, from, to);
-  const sign = signOf(call, from, requests, reply, isOnOtherHost);
+  const sign = signOf(call, delivery.asked, requests, reply, isOnOtherHost);
   const strayedTo = isOnOtherHost && !criteria?.identifiesPage ? to : undefined;
   let failure = judge(verdict, answerOf(context, delivery, sent, reply), findings, sign);
   if (strayedTo && pacing.mode === 'gate' && !criteria?.hasExpect)
@@ -75,7 +75,7 @@ export function judgeDown({ failure, findings }: Judgement, [first]: readonly Se
 
 function signOf(
   { method, verdict, pacing }: Call,
-  asked: Address,
+  asked: readonly Address[],
   requests: readonly SentRequest[],
   reply: Reply,
   isOnOtherHost: boolean,
@@ -122,7 +122,7 @@ function answerOf(
     method: sent.hop.method,
     hasLocation: sent.location !== undefined,
     followsRedirects: call.redirects.follows,
-    credentials: wereSent ? 'sent' : wereGiven ? 'dropped' : 'none',
+    credentials: wereSent ? 'sent' : !wereGiven ? 'none' : sent.hop.isTrusted ? 'unasked' : 'dropped',
     wantedScheme: sent.hop.isTrusted && offers(other) && !offers(used) ? other : undefined,
   };
 }

@@ -109,6 +109,7 @@ export class RequestChain {
     const { headers, signatures, withIdentity } = request;
     const sent: SentRequest = { hop, headers, signatures, withIdentity, body };
     this.requests.push(sent);
+    if (!hop.isFollowUp) delivery.asked = this.requests.map((each) => each.hop.address);
 
     const { partial } = delivery;
     const range = partial ? rangeHeaders(partial, hop.address) : [];

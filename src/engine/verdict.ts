@@ -31,7 +31,8 @@ export interface Answer {
   readonly method: string;
   readonly hasLocation: boolean;
   readonly followsRedirects: boolean;
-  readonly credentials: 'sent' | 'dropped' | 'none';
+  /** `unasked`: they are for Digest, and no challenge came. */
+  readonly credentials: 'sent' | 'dropped' | 'unasked' | 'none';
   /** The server asks for another of Basic and Digest than `auth-scheme` says. */
   readonly wantedScheme: 'basic' | 'digest' | undefined;
 }

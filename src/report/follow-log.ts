@@ -27,7 +27,7 @@ export function printBaseline(
   log.say('line', `- ${text} (${formatDuration(last.elapsed)})`, { lead: 'Baseline: GET ', target });
   timeline.add({ phase: 'Baseline', target, state: baseline ? 'noted' : 'failed', text });
   if (baseline) return;
-  const why = last.failure ? '' : ' (the subject of "changes" cannot be read in its reply)';
+  const why = last.failure ? '' : ' (its reply is not the page that wait-until reads)';
   const warning = `gave no baseline${why}. The trigger is sent all the same, but "changes" can only check for presence, which the previous deploy may meet.`;
   log.say('warning', warning, { lead: 'Before the trigger, ', target });
 }

@@ -33,6 +33,8 @@ export function statusAdvice({
       none: 'No credentials were sent. A secret that is not set arrives as empty text, so check that yours exists and is passed to this run.',
       dropped:
         'The credentials were dropped at a redirect to another origin. If it is yours, add it to trusted-origins.',
+      unasked:
+        'No Digest challenge came, so the credentials were not sent. Check that the server uses Digest.',
       sent: 'Check the credentials and what they allow.',
     }[credentials];
   }

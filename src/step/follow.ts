@@ -86,8 +86,8 @@ async function readBaselines(
     pacing: ONCE,
     verdict: {
       ...probe.verdict,
-      // The reply is kept as the checks need it, but not held against them.
-      criteria: criteria && { ...criteria, evaluate: () => Promise.resolve(NO_FINDINGS) },
+      // The reply is kept as the checks need it, but not held against them. So every sign applies to it.
+      criteria: criteria && { ...criteria, readsPage: false, evaluate: () => Promise.resolve(NO_FINDINGS) },
       statusFails: (status) => status !== 404 && (status < 200 || status > 299),
     },
   });

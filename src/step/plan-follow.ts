@@ -1,5 +1,5 @@
 import { basicAuthorization } from '../auth/authorization.ts';
-import type { Call, RequestPlan } from '../engine/call.ts';
+import type { Call } from '../engine/call.ts';
 import type { Inputs } from '../inputs/inputs.ts';
 import { hrefOf, isHttp, originOf, takesHeaders, type Address } from '../request/address.ts';
 import { headerValue, planHeaders, withDefaults } from '../request/headers.ts';
@@ -52,7 +52,7 @@ export async function planFollow(
     {
       role: 'probe' as const,
       method: 'GET',
-      requestTo: planProbeRequests(inputs, trigger.requestTo(hook), hook.address, isTrusted),
+      requestTo: planProbeRequests(inputs, trigger, hook, isTrusted),
       redirects: trigger.redirects,
       replies: {
         ...trigger.replies,
@@ -81,29 +81,38 @@ export async function planFollow(
 
 function planProbeRequests(
   inputs: Inputs,
-  trigger: RequestPlan,
-  origin: Address,
+  trigger: Call,
+  hook: Target,
   isTrusted: (address: Address) => boolean,
 ): Call['requestTo'] {
   const own = planHeaders(inputs, inputs.given('wait-headers'));
   if (own.some(([name]) => /^(content-length|transfer-encoding|trailer)$/i.test(name)))
     inputs.fault('wait-headers', 'A probe has no body, so it takes no header that frames one. Remove it.');
-  const inherited = trigger.headers.filter(([name]) => !TRIGGER_ONLY.test(name));
-  return ({ address, login }: Target) => {
+  const usesDigest = inputs.get('auth-scheme') === 'digest';
+  return (target) => {
+    const { address, login } = target;
     if (!takesHeaders(address)) return { headers: [], withIdentity: true };
-    const headers = login
-      ? withDefaults([['Authorization', basicAuthorization(login, inputs.secrets)]], own)
-      : own;
-    if (!isTrusted(address)) return { headers, withIdentity: !isHttp(address) };
-    const isHome = originOf(address) === originOf(origin);
-    const signer = trigger.signer?.purpose === 'access' ? trigger.signer : undefined;
+    // A Digest authorizer keeps its server's nonce, so each target gets one of its own.
+    const {
+      headers: triggers,
+      authorizer,
+      signer,
+    } = trigger.requestTo({ ...hook, login: login ?? hook.login });
+    const headers =
+      login && !usesDigest
+        ? withDefaults([['Authorization', basicAuthorization(login, inputs.secrets)]], own)
+        : own;
+    const isAuthorized = headerValue(headers, 'authorization') !== undefined;
+    if (!isTrusted(address))
+      return { headers, withIdentity: !isHttp(address), ...(login && !isAuthorized && { authorizer }) };
+    const isHome = originOf(address) === originOf(hook.address);
+    const inherited = triggers.filter(
+      ([name]) => !TRIGGER_ONLY.test(name) && (isHome || !/^host$/i.test(name)),
+    );
     return {
-      headers: withDefaults(
-        inherited.filter(([name]) => isHome || !/^host$/i.test(name)),
-        headers,
-      ),
+      headers: withDefaults(inherited, headers),
       withIdentity: true,
-      ...(headerValue(headers, 'authorization') === undefined && { authorizer: trigger.authorizer, signer }),
+      ...(!isAuthorized && { authorizer, signer: signer?.purpose === 'access' ? signer : undefined }),
     };
   };
 }

@@ -3,8 +3,6 @@ import type { Inputs } from '../inputs/inputs.ts';
 import { isIdempotent } from '../request/methods.ts';
 import { SECOND } from '../support/units.ts';
 
-export { ONCE } from '../engine/policy.ts';
-
 type Repeats = Pick<Pacing, 'retryOn' | 'hasIdempotencyKey'>;
 
 /** The pacing of the request to `url`. With `wait-url` it is retried, and the `wait` inputs are left to the probe. */

@@ -6,7 +6,7 @@ import { refusalIn, tokenIn } from '../auth/token-reply.ts';
 import { planTokenService } from '../auth/token-service.ts';
 import type { Body } from '../body/body.ts';
 import type { Call, RequestPlan } from '../engine/call.ts';
-import { isTransient } from '../engine/policy.ts';
+import { isTransient, ONCE } from '../engine/policy.ts';
 import { textOf } from '../engine/reply.ts';
 import { runCall } from '../engine/run-call.ts';
 import type { Inputs } from '../inputs/inputs.ts';
@@ -17,7 +17,6 @@ import type { Secrets } from '../secrets/secrets.ts';
 import { Failure } from '../support/failure.ts';
 import { MiB } from '../support/units.ts';
 import { planThirdPartyNetwork, type Network } from '../transport/network.ts';
-import { ONCE } from './plan-pacing.ts';
 
 /** One request for a token. */
 interface TokenRequest {

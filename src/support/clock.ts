@@ -11,12 +11,12 @@ const LONGEST_TIMER = 2 ** 31 - 1;
 /** Calls `act` after `ms`, which may be Infinity. Returns the function that calls it off. */
 export function after(ms: number, act: () => void): () => void {
   if (ms === Infinity) return () => {};
-  const timer = setTimeout(act, Math.min(Math.ceil(ms), LONGEST_TIMER));
+  const timer = setTimeout(act, Math.max(0, Math.min(Math.ceil(ms), LONGEST_TIMER)));
   return () => clearTimeout(timer);
 }
 
 /** Calls `act` when the signal is aborted, or now if it already is. Returns the function that stops listening. */
-export function onAbort(signal: AbortSignal, act: (reason: unknown) => void): () => void {
+function onAbort(signal: AbortSignal, act: (reason: unknown) => void): () => void {
   const listener = (): void => act(signal.reason);
   if (signal.aborted) listener();
   else signal.addEventListener('abort', listener);
