@@ -16,7 +16,9 @@ import { certificateFor, expectGreen, sequence, standIns } from './stand-ins.js'
 
 const PAGE = 'docs/recipes.md';
 const AWKWARD = 'Fix "quotes", \\ & a=b+c #12\n\n", "channel": "other" <!channel> @everyone ${HOME} é';
-const version = (commit, builtAt, status = 'ok') => ({ body: { commit, builtAt, status } });
+const version = (commit, time, status = 'ok') => ({
+  body: { commit, builtAt: time, startedAt: time, status },
+});
 const [OLD, PREVIOUS_BUILD, NEW] = [version('0ddba11', 1), version(SHA, 1), version(SHA.slice(0, 7), 2)];
 const HOOK = 'POST hooks.example.com/deploy/hook-key';
 const DEPLOY_HOOK = 'https://hooks.example.com/deploy/hook-key';

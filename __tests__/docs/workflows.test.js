@@ -25,7 +25,7 @@ describeWith(['bash'], "the CI workflow's job that uses the action", () => {
       errors: [expect.stringContaining('401')],
       warnings: [],
     });
-    expect(log).toContain('Version 1.1 is live');
+    expect(log).toContain('The new build is live');
   });
 
   test('fails if the step that has to fail passes', async () => {
