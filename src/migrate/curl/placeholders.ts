@@ -15,6 +15,8 @@ export interface Placeholder {
   readonly definition?: string;
   /** It stands in a string that jq wrote, so it has to be escaped for JSON. */
   readonly isInJsonString?: true;
+  /** jq printed it without -r, so a string still has its quotes. */
+  readonly isJson?: true;
   /** It was written `${NAME%/}`. */
   readonly dropsFinalSlash?: true;
   /** For a part of a reply, which of the script's requests it answers. For the time, the seconds slept so far. */

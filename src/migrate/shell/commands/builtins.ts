@@ -37,7 +37,8 @@ function secondsIn(text: string, command: string): number {
   return amount ? Number(amount) * ({ m: 60, h: 3600 }[unit] ?? 1) : unknownNumber(text, command);
 }
 
-function set({ args, shell: { options } }: Call): number {
+function set({ args, shell }: Call): number {
+  const { options } = shell;
   const switches = args.join(' ').replace(/([-+])([a-z]*)o (\w+)/g, '$1$2 $1$3');
   for (const word of switches.split(' ')) {
     const [isOn, name] = [word.startsWith('-'), word.slice(1)];
@@ -47,6 +48,7 @@ function set({ args, shell: { options } }: Call): number {
       throw new InputFault('The script sets a shell option other than -e, -u, -x and pipefail. Take it out.');
     }
   }
+  shell.handlesErrors = !options.exitsOnError;
   return 0;
 }
 

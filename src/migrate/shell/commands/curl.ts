@@ -6,12 +6,14 @@ import { computedText, mapPieces, placeholderText } from '../../curl/placeholder
 import { fails } from '../../curl/transfer-flags.ts';
 import { contentOf, openFile, readWrittenFile } from '../run/files.ts';
 import type { Call } from '../run/shell.ts';
+import { MEASUREMENT } from '../run/text-samples.ts';
 import type { Reply } from '../run/trial.ts';
 import { unescaped } from './printing.ts';
 
 const HTTP_ERROR = 22;
 
-export function curl({ args, stdin, position, shell: { trial }, write, writeError }: Call): number {
+export function curl({ args, stdin, position, shell, write, writeError }: Call): number {
+  const { trial } = shell;
   // Files are read now: the script may change them before the next request.
   const names = args.flatMap((word) => /^(?:-d|--[\w-]+=)?@(.+)$/s.exec(word)?.[1] ?? []);
   const written = new Map(names.map((name) => [name, readWrittenFile(trial, name)]));
@@ -26,7 +28,7 @@ export function curl({ args, stdin, position, shell: { trial }, write, writeErro
   const key = mapPieces(sent, String, (placeholder) =>
     placeholder.kind === 'time' ? placeholder.source : placeholderText(placeholder),
   );
-  const reply = trial.send(key, command);
+  const reply = trial.send(key, command, shell.isTesting || shell.handlesErrors);
   const exitCode = reply.exitCode ?? (fails(command) && reply.status >= 400 ? HTTP_ERROR : 0);
 
   if (exitCode === 0 || (exitCode === HTTP_ERROR && command.has('fail-with-body'))) {
@@ -50,6 +52,6 @@ function writeOut(format: string, { status }: Reply): string {
   return unescaped(format).replace(/%(?:header)?\{([\w-]{1,40})\}/g, (variable, name: string) =>
     name === 'http_code' || name === 'response_code'
       ? String(status).padStart(3, '0')
-      : computedText(`curl's ${variable}`),
+      : computedText(`${MEASUREMENT}${variable}`),
   );
 }

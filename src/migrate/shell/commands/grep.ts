@@ -26,9 +26,10 @@ export function grep(call: Call): number {
   const pattern = withKnownValues(typed);
   const text = withKnownValues(inputOf(shell.trial, stdin, files[0]));
   const what = 'what grep prints';
-  const print = (lines: string): void => write(flags.includes('q') ? '' : lines);
+  const print = (lines: string): void =>
+    write(flags.includes('q') ? '' : flags.includes('c') ? `${computedText(what)}\n` : lines);
 
-  const isUnderstood = /^[-qiEFxsoev]*$/.test(flags) && files.length <= 1 && pattern !== '';
+  const isUnderstood = /^[-qiEFxsoevc]*$/.test(flags) && files.length <= 1 && pattern !== '';
   if (isUnderstood && statusOfReading(call, files) !== 0) return 2;
   const source = isUnderstood ? sourceOf(pattern, flags) : undefined;
   if (source !== undefined && !hasPlaceholder(pattern)) {
@@ -52,7 +53,7 @@ export function grep(call: Call): number {
   const isFound = check
     ? meetsCheck(shell.trial, text.replace(/\n$/, ''), check)
     : text !== '' && shell.trial.guess(`${describe(text, pattern) || 'text'} with grep\n${call.position}`);
-  if (isFound) print(`${computedText(what)}\n`);
+  print(isFound ? `${computedText(what)}\n` : '');
   return Number(!isFound);
 }
 

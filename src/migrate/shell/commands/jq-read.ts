@@ -1,5 +1,5 @@
 // jq on a reply's body. A path becomes a JSONPath, and a comparison becomes a question about it.
-import { hasPlaceholder, placeholdersIn, placeholderText } from '../../curl/placeholders.ts';
+import { computedText, hasPlaceholder, placeholdersIn, placeholderText } from '../../curl/placeholders.ts';
 import { NULL, YES } from '../run/questions.ts';
 import type { Trial } from '../run/trial.ts';
 import { checkValue } from '../run/values.ts';
@@ -62,11 +62,7 @@ function readBinary(
 ): Result | undefined {
   const first = readJson(left, reading);
   if (first === undefined) return undefined;
-  // jq also takes the fallback for false, which a value that has a fallback seldom is.
-  if (operator === '//')
-    return first === 'empty' || ('json' in first && !isTruthy(first, reading))
-      ? readJson(right, reading)
-      : first;
+  if (operator === '//') return isTruthy(first, reading) ? first : readJson(right, reading);
   const second = readJson(right, reading);
   if (second === undefined || first === 'empty' || second === 'empty' || operator === '+') return undefined;
   const holds =
@@ -102,8 +98,10 @@ function compare(
   );
 }
 
-/** What `jq -r` prints for a result, without the line break. */
-export function printed(result: Exclude<Result, 'empty'>, { index }: Reading): string {
-  if ('path' in result) return placeholderText({ kind: 'reply', source: result.path, index });
-  return 'json' in result ? result.json : result.text;
+/** What jq prints for a result, without the line break. `isRaw` is its -r. */
+export function printed(result: Exclude<Result, 'empty'>, { index }: Reading, isRaw: boolean): string {
+  if ('json' in result) return result.json;
+  if ('text' in result) return isRaw ? result.text : `"${result.text}"`;
+  if (result.path === '$') return computedText("the reply's body as jq lays it out");
+  return placeholderText({ kind: 'reply', source: result.path, index, isJson: isRaw ? undefined : true });
 }

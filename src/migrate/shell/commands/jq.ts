@@ -81,11 +81,7 @@ function readInput(
     const reading = { trial, index: body.index, lookUp };
     const result = filter && readJson(filter, reading);
     if (result !== undefined) {
-      // Without -r a string keeps its quotes, and the whole document is laid out anew.
-      const isBare =
-        result !== 'empty' &&
-        ('json' in result || (flags.includes('r') && !('path' in result && result.path === '$')));
-      if (result !== 'empty') write(isBare ? `${printed(result, reading)}\n` : UNKNOWN_OUTPUT);
+      if (result !== 'empty') write(`${printed(result, reading, flags.includes('r'))}\n`);
       return flags.includes('e') ? Number(!isTruthy(result, reading)) : 0;
     }
   } else if (!hasPlaceholder(text) && /^[a-z]+$/i.test(text) && !/^(true|false|null|nan)$/.test(text)) {
@@ -96,5 +92,5 @@ function readInput(
     return 0;
   }
   write(UNKNOWN_OUTPUT);
-  return trial.guess(`a jq filter that no check can stand for\n${position}`) ? ERROR : 0;
+  return trial.guess(`a jq filter with more than paths and comparisons\n${position}`) ? ERROR : 0;
 }

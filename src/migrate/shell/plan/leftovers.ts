@@ -1,8 +1,10 @@
 // What a script leaves behind for later steps: outputs, files and variables. A step must leave the same, or none be read.
 import { InputFault } from '../../../inputs/fault.ts';
+import type { Curl } from '../../curl/arguments.ts';
 import { SAVES_ONLY_PASSING } from '../../curl/output.ts';
-import { mapPieces, onlyPlaceholder, type Placeholder } from '../../curl/placeholders.ts';
+import { hasPlaceholder, mapPieces, onlyPlaceholder, type Placeholder } from '../../curl/placeholders.ts';
 import { type Field, pathOf, type StepBuilder } from '../../curl/step-builder.ts';
+import { fails } from '../../curl/transfer-flags.ts';
 import { RUNNER_FILES, TEMPORARY } from '../run/files.ts';
 import { answerTo, NULL } from '../run/questions.ts';
 import { isBody } from '../run/text-samples.ts';
@@ -14,6 +16,7 @@ import type { Outcome } from './explorer.ts';
 /** One request of the script, with the step that sends it. */
 export interface PlannedRequest {
   readonly key: string;
+  readonly curl: Curl;
   readonly step: StepBuilder;
   readonly outcomes: readonly Outcome[];
 }
@@ -38,7 +41,9 @@ function replyPart(
   { requests }: Trial,
 ): (Placeholder & { key?: string }) | undefined {
   const part = onlyPlaceholder(text ?? '');
-  return part?.kind === 'reply' ? { ...part, key: requests[part.index ?? -1]?.key } : undefined;
+  return part?.kind === 'reply' && !part.isJson
+    ? { ...part, key: requests[part.index ?? -1]?.key }
+    : undefined;
 }
 
 export function planLeftovers(
@@ -110,44 +115,50 @@ function planOutputs(
   return notes;
 }
 
-/** The request and the subject of `extract` that give an output the script's value in every trial that passes. */
+/** The request and the subject of `extract` that give an output the script's value in every trial. */
 function sourceOf(
   name: string,
   requests: readonly PlannedRequest[],
   good: Trial,
 ): [PlannedRequest, string] | undefined {
-  const part = replyPart(outputsOf(good).get(name), good);
-  for (const request of requests) {
+  const value = outputsOf(good).get(name);
+  const part = replyPart(value, good);
+  const valueIn = ({ trial }: Outcome): string | undefined => outputsOf(trial).get(name);
+  for (const request of value === undefined ? [] : requests) {
     const answered = request.outcomes.filter(
-      ({ passes, reply }) => passes && reply.status !== 0 && !isNotJson(reply),
+      (outcome) =>
+        outcome.reply.status !== 0 &&
+        !isNotJson(outcome.reply) &&
+        (outcome.passes || valueIn(outcome) !== undefined),
     );
-    const valueIn = ({ trial }: Outcome): string | undefined => outputsOf(trial).get(name);
-    if (!part) {
-      // The statuses of a loop share one trial, so the value is compared with that trial's own status.
-      const statusIn = ({ trial }: Outcome): string =>
-        String(trial.requests.findLast(({ key }) => key === request.key)?.reply.status);
-      if (answered.every((outcome) => valueIn(outcome) === statusIn(outcome)) && outputsOf(good).has(name))
-        return [request, 'status'];
-    } else if (part.key === request.key) {
-      const isMissing = ({ reply }: Outcome): boolean =>
-        answerTo(reply.answers, { kind: 'value', subject: part.source }) === NULL;
-      const fallbacks = [...new Set(answered.filter(isMissing).map(valueIn))];
-      const isSame = (outcome: Outcome): boolean =>
-        replyPart(valueIn(outcome), outcome.trial)?.source === part.source;
-      // With --fail and "|| true", the script passes on an error without having read its body.
-      const isUnread = (outcome: Outcome): boolean =>
-        request.step.continuesOnError && outcome.reply.status >= 400 && !valueIn(outcome);
-      const others = answered.filter((outcome) => !isMissing(outcome) && !isSame(outcome));
-      if (others.some((outcome) => !isUnread(outcome)) || fallbacks.length > 1) return undefined;
-      if (fallbacks.length === 0) return [request, part.source];
-      const [fallback = ''] = fallbacks;
-      return [request, `${part.source} or ${/^\w+$/.test(fallback) ? fallback : JSON.stringify(fallback)}`];
-    }
+    // Several statuses may share one trial, so the value is compared with that trial's own status.
+    const isStatus = (outcome: Outcome): boolean =>
+      valueIn(outcome) ===
+      String(outcome.trial.requests.findLast(({ key }) => key === request.key)?.reply.status);
+    if (!part && request.curl.has('write-out') && answered.every(isStatus)) return [request, 'status'];
+    if (part?.key !== request.key) continue;
+
+    const differing = answered.filter(
+      (outcome) =>
+        replyPart(valueIn(outcome), outcome.trial)?.source !== part.source &&
+        // With --fail, the script never sees the body of an error.
+        !(outcome.reply.status >= 400 && fails(request.curl) && !valueIn(outcome)),
+    );
+    const isMissing = ({ reply }: Outcome): boolean =>
+      [NULL, 'false'].includes(answerTo(reply.answers, { kind: 'value', subject: part.source }));
+    const [fallback, other] = new Set(differing.map((outcome) => valueIn(outcome) ?? ''));
+    if (other !== undefined || !differing.every(isMissing) || hasPlaceholder(fallback ?? ''))
+      return undefined;
+    if (fallback === undefined) return [request, part.source];
+    return [request, `${part.source} or ${/^\w+$/.test(fallback) ? fallback : JSON.stringify(fallback)}`];
   }
   return undefined;
 }
 
 function mask(secret: string | undefined, requests: readonly PlannedRequest[], good: Trial): void {
+  const whole = onlyPlaceholder(secret ?? '');
+  // The runner masks a secret anyway.
+  if (/^(\$\{\{ *)?secrets\.\w+( *\}\})?$/.test(whole?.definition ?? whole?.source ?? '')) return;
   const part = replyPart(secret, good);
   const step = requests.find(({ key }) => key === part?.key)?.step;
   const line = step?.values

@@ -41,9 +41,19 @@ function planRequest(request: Request, good: Trial, explorer: Explorer): Planned
   checkOtherRequests(step, request, outcomes, good);
   if (pause > 0) step.set('delay', seconds(pause));
   planSigning(step, curl);
-  const isAccepted = planVerdict(step, curl, outcomes, explorer.questionsAbout(key));
+  const isAccepted = planVerdict(step, request, outcomes, explorer.questionsAbout(key));
   planRetries(step, request, outcomes, isAccepted, explorer);
-  return { key, step, outcomes };
+  if (
+    curl.has('retry') &&
+    !curl.has('retry-connrefused', 'retry-all-errors') &&
+    !explorer.script.surroundings.isAlone
+  ) {
+    step.note(
+      'retries',
+      'Unlike curl --retry, Hookline also tries again after a refused or a cut connection.',
+    );
+  }
+  return { key, curl, step, outcomes };
 }
 
 /** Steps run one after the other until one fails, so the script must send its requests in that way too. */

@@ -34,6 +34,11 @@ export function checkArguments(curl: Curl): void {
   for (const { name, value } of curl.options) {
     const file = value.startsWith('@') ? curl.readWrittenFile?.(value.slice(1)) : undefined;
     const text = /^@(-|\/dev\/stdin)$/.test(value) ? curl.stdin?.text : (file ?? value);
+    if (/^(upload-file$|form$)/.test(name) && /^([^=]*=@|(?!.*=))[^;]*\*/.test(value)) {
+      throw new InputFault(
+        'A file to upload has a "*" in its path, and what that stands for is not known here. Name the file, or write the step by hand with files.',
+      );
+    }
     if (name !== 'write-out') placeholdersIn(text ?? '').forEach(refuseComputed);
   }
 }
@@ -56,6 +61,14 @@ function refuseComputed(placeholder: Placeholder): void {
 }
 
 export function makeSendable(step: StepBuilder, surroundings: Surroundings): void {
+  const judgesReply = (['expect', 'expect-status', 'extract'] as const).some((input) =>
+    step.values.has(input),
+  );
+  if (judgesReply && step.values.get('url')?.includes('\n')) {
+    throw new InputFault(
+      'The script tests the joined replies of several URLs. Give each URL a curl command of its own.',
+    );
+  }
   for (const [input, typed] of step.values) {
     const text = withFinalSlashes(expanding(typed, ({ kind }) => kind === 'time'));
     step.values.set(input, text);

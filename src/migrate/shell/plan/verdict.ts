@@ -4,6 +4,7 @@ import type { Curl } from '../../curl/arguments.ts';
 import type { StepBuilder } from '../../curl/step-builder.ts';
 import { fails, follows } from '../../curl/transfer-flags.ts';
 import type { Answers, Asked } from '../run/questions.ts';
+import type { Request } from '../run/trial.ts';
 import { checkLines, IS_JSON, isNotJson, readsJson } from './body-checks.ts';
 import type { Outcome } from './explorer.ts';
 import { formulaFor, holds, tooTangled } from './formula.ts';
@@ -14,10 +15,11 @@ const REDIRECTS = [301, 302, 303, 307, 308];
 /** Returns whether the step, before any `continue-on-error`, passes on an outcome's reply. */
 export function planVerdict(
   step: StepBuilder,
-  curl: Curl,
+  { curl, isWatched }: Request,
   outcomes: readonly Outcome[],
   questions: readonly Asked[],
 ): (outcome: Outcome) => boolean {
+  const hidesFailure = outcomes.some(({ reply, passes }) => reply.status === 0 && passes);
   if (outcomes.every(({ passes }) => passes)) {
     step.continuesOnError = true;
     if (outcomes.every(({ attempts }) => attempts === 1)) {
@@ -29,18 +31,29 @@ export function planVerdict(
     step.remark(
       "The script's loop passed even if no try succeeded, so the step has continue-on-error. Remove that to fail then.",
     );
-  } else if (outcomes.some(({ reply, passes }) => reply.status === 0 && passes)) {
+  } else if (hidesFailure && isWatched) {
     throw questions.some(({ kind }) => kind === 'opaque')
       ? tooTangled(questions, 'the reply')
       : new InputFault(
           'The script fails on some replies but passes when none comes, which a step cannot do. If no reply should fail too, make the script say so.',
         );
+  } else if (hidesFailure) {
+    step.remark(
+      "The script passed when curl failed, as a pipe or a test hid curl's exit code. A step that fails on a bad reply cannot pass on none, so it fails then too.",
+    );
   }
 
-  // Where the script never fails, what ends its loop is what its author took for success.
-  const isAccepted = ({ reply, passes, attempts }: Outcome): boolean =>
-    reply.status !== 0 && (step.continuesOnError ? attempts === 1 : passes);
+  const isAccepted = ({ reply: { status }, passes, attempts }: Outcome): boolean => {
+    // Where the script never fails, what ends its loop is what its author took for success.
+    if (step.continuesOnError) return status !== 0 && attempts === 1;
+    const curlFailed = status === 0 || (status >= 400 && fails(curl));
+    return passes && !(hidesFailure && curlFailed);
+  };
   const statuses = statusesOf(outcomes.filter(isAccepted));
+  if (statuses.length === 0)
+    throw new InputFault(
+      'The script waits for a request to fail. Write the step by hand, with wait-for: down.',
+    );
   setStatuses(step, curl, statuses);
   const lines = bodyChecks(
     step,

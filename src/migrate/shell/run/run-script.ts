@@ -21,7 +21,7 @@ import { Jump, jump, type Shell, type Streams } from './shell.ts';
 import { withKnownValues } from './text-samples.ts';
 import { compareNumbers, describe, isEmpty, matchesGlob } from './values.ts';
 
-const LONGEST_TRACE = 200_000;
+const MOST_COMMANDS = 1_000_000;
 const DEEPEST_CALL = 30;
 
 /** Runs a script or a subshell to its end, and returns its exit status. */
@@ -72,7 +72,7 @@ function run(node: PipelineNode, shell: Shell, streams: Streams): number {
   const status = runNode(node, shell, streams);
   shell.status = status;
   shell.trial.trace += `${status} `;
-  if (shell.trial.trace.length > LONGEST_TRACE) {
+  if (++shell.trial.questions.commands > MOST_COMMANDS) {
     throw new InputFault('The script loops for too long to be followed. Write the step by hand, with wait.');
   }
   const isChecked = ENDS_ON_ERROR.has(node.type) && !(node.type === 'Pipeline' && isNegated(node));

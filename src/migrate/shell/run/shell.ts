@@ -1,5 +1,6 @@
 import type { Function as ShellFunction, ParsedScript } from 'unbash';
 import { InputFault } from '../../../inputs/fault.ts';
+import { MiB } from '../../../support/units.ts';
 import type { Content } from '../../curl/arguments.ts';
 import { computedText, placeholderText } from '../../curl/placeholders.ts';
 import type { Trial } from './trial.ts';
@@ -53,6 +54,7 @@ export function jump(kind: Jump['kind'], status = 0): never {
   throw new Jump(kind, status);
 }
 
+const LONGEST_VALUE = 4 * MiB;
 const CHANGES_HOW_CURL_RUNS = /^(IFS|PATH|CURL_\w+|SSL_CERT_\w+|(https?|all|no)_proxy|(HTTPS|ALL|NO)_PROXY)$/;
 
 /** The state of one imagined bash process. */
@@ -72,6 +74,8 @@ export class Shell {
   substitutionStatus = 0;
   /** Inside a condition, where `set -e` does not apply. */
   isTesting = false;
+  /** The script has turned `set -e` off. */
+  handlesErrors = false;
   /** When `timeout` ends this process, on the trial's clock. */
   deadline = Infinity;
 
@@ -85,11 +89,12 @@ export class Shell {
   }
 
   subshell(): Shell {
-    const { parameters, status, isTesting, deadline, functions, exported } = this;
+    const { parameters, status, isTesting, handlesErrors, deadline, functions, exported } = this;
     const copy = Object.assign(new Shell(this.host, this.options), {
       parameters,
       status,
       isTesting,
+      handlesErrors,
       deadline,
     });
     return Object.assign(copy, { functions, exported, variables: new Map(this.variables) });
@@ -113,6 +118,11 @@ export class Shell {
     if (CHANGES_HOW_CURL_RUNS.test(name) || (name === 'SECONDS' && this.trial.clock > 0)) {
       throw new InputFault(
         `The script sets ${name}, which changes how its commands run. Take that out, or move it to env.`,
+      );
+    }
+    if (values.reduce((sum, value) => sum + value.length + 1, 0) > LONGEST_VALUE) {
+      throw new InputFault(
+        `The script's variable ${name} grows too large to be followed. Put the text in a file.`,
       );
     }
     this.variables.set(name, values);

@@ -10,7 +10,12 @@ import {
 } from '../../curl/placeholders.ts';
 
 const BODIES = ['{"ok":true,"id":"a b"}', '<p>\n  Two: 404 = x\n\n</p>'];
+const NUMBERS = ['0.125', '31'];
 const DIGESTS = ['0123456789abcdef'.repeat(4), 'fedcba9876543210'.repeat(4)];
+
+/** How a value of curl's `-w` other than the status is named, as in "curl's -w %{time_total}". */
+export const MEASUREMENT = "curl's -w ";
+const CHANGED_BODY = "a changed copy of the reply's body";
 
 export function isBody({ kind, source }: Placeholder): boolean {
   return kind === 'reply' && source === 'body';
@@ -29,16 +34,26 @@ export function withKnownValues(text: string): string {
 export function changeText(typed: string, what: string, change: (text: string) => string): string {
   const text = withKnownValues(typed);
   if (!hasPlaceholder(text)) return change(text);
-  const placeholders = placeholdersIn(text);
-  const main = placeholders.find((found) => isBody(found) || found.kind === 'signature');
-  const hasMore = mapPieces(text, String, () => '').trim() !== '';
-  if (!main || (isBody(main) && !hasMore)) return computedText(what);
+  const [main, other] = placeholdersIn(text).filter(({ source }) => !source.startsWith(MEASUREMENT));
+  const isKnownKind = !main || main.kind === 'signature' || isBody(main) || main.source === CHANGED_BODY;
+  if (
+    other ||
+    !isKnownKind ||
+    (main?.kind !== 'signature' && mapPieces(text, String, () => '').trim() === '')
+  ) {
+    return computedText(what);
+  }
 
-  const marked = placeholderText(main);
-  const results = (isBody(main) ? BODIES : DIGESTS).map((sample, index) => {
-    const filled = mapPieces(text.replace(marked, sample), String, () => ['0.125', '31'][index] ?? '');
+  const marked = main ? placeholderText(main) : '';
+  const [first = '', second = ''] = (main?.kind === 'signature' ? DIGESTS : BODIES).map((sample, index) => {
+    const filled = mapPieces(text, String, (found) =>
+      placeholderText(found) === marked ? sample : (NUMBERS[index] ?? ''),
+    );
     return change(filled).replace(sample, marked);
   });
-  const [first = '', second] = results;
-  return first === second ? first : computedText(what);
+  if (first === second) return first;
+  // `tr -d '\n'` changes the body, and still leaves what stood after it.
+  const trailer = main && isBody(main) ? text.slice(text.indexOf(marked) + marked.length).trim() : '';
+  const keepsTrailer = /^\D.*\d$/.test(trailer) && first.endsWith(trailer) && second.endsWith(trailer);
+  return keepsTrailer ? computedText(CHANGED_BODY) + trailer : computedText(what);
 }

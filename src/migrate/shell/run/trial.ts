@@ -15,6 +15,8 @@ export interface Request {
   readonly key: string;
   readonly curl: Curl;
   readonly reply: Reply;
+  /** The script deals with a failure of curl itself: in a condition, before `||`, or after `set +e`. */
+  readonly isWatched: boolean;
   /** The seconds slept since the request before it. */
   readonly pause: number;
 }
@@ -30,6 +32,8 @@ export interface Scenario {
 export class Questions {
   /** The variables and expressions that a reply is compared with. */
   readonly expectedValues = new Set<string>();
+  /** How many commands all trials have followed. */
+  commands = 0;
   readonly #lists = new Map<string, QuestionList>();
 
   about(key: string): QuestionList {
@@ -89,7 +93,7 @@ export class Trial {
     return this.requests.map(({ key }) => key).filter((key, index, keys) => key !== keys[index - 1]);
   }
 
-  send(key: string, curl: Curl): Reply {
+  send(key: string, curl: Curl, isWatched: boolean): Reply {
     const attempt = (this.#attempts.get(key) ?? 0) + 1;
     const reply = this.#scenario.replyTo(key, attempt);
     if (!reply) {
@@ -97,7 +101,7 @@ export class Trial {
       throw new CutShort();
     }
     this.#attempts.set(key, attempt);
-    this.requests.push({ key, curl, reply, pause: this.pause });
+    this.requests.push({ key, curl, reply, isWatched, pause: this.pause });
     this.#lastRequestAt = this.clock;
     return reply;
   }

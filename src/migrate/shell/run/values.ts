@@ -3,6 +3,7 @@ import { escapeJson } from '../../../support/escapes.ts';
 import {
   expanding,
   hasPlaceholder,
+  isUntrusted,
   mapPieces,
   onlyPlaceholder,
   piecesOf,
@@ -64,20 +65,35 @@ export function areEqual(trial: Trial, typedLeft: string, typedRight: string): b
     } else if (placeholder.kind === 'reply' && placeholdersIn(other).every(isFromSetting)) {
       // Where a JSONPath finds null, jq prints that word in place of the placeholder.
       if (other === 'null' && !isBody(placeholder)) return false;
-      // jq -r prints the number 1 and the string "1" alike, and a bare value in a check matches both.
-      const isBare = !isBody(placeholder) && /^(true|false|0|-?[1-9]\d*)$/.test(other);
       trial.questions.expectedValues.add(other);
-      const question = { kind: 'value', subject: placeholder.source } as const;
-      return trial.ask(question, isBare ? other : checkValue(other), placeholder.index);
+      const value = expectedValue(placeholder, other);
+      return (
+        value !== undefined &&
+        trial.ask({ kind: 'value', subject: placeholder.source }, value, placeholder.index)
+      );
     }
   }
   return guessAbout(trial, left, right);
 }
 
+/** The value of a check that holds when the part of the reply is printed as `text`. Undefined if it never is. */
+function expectedValue(part: Placeholder, text: string): string | undefined {
+  if (isBody(part)) return checkValue(text);
+  // jq -r prints the number 1 and the string "1" alike, and a bare value in a check matches both.
+  if (/^(true|false|0|-?[1-9]\d*)$/.test(text)) return text;
+  const whole = onlyPlaceholder(text);
+  if (whole && (part.isJson || isUntrusted(whole) || whole.kind === 'variable'))
+    return expanding(text, () => true);
+  if (!part.isJson) return checkValue(text);
+  return /^".*"$/s.test(text) ? checkValue(text.slice(1, -1)) : undefined;
+}
+
 /** Whether a Hookline check, given without its subject, holds for the part of a reply that the text is. */
 export function meetsCheck(trial: Trial, text: string, check: string | undefined): boolean {
   const placeholder = onlyPlaceholder(text);
-  if (placeholder?.kind !== 'reply' || check === undefined) return guessAbout(trial, text, check ?? '');
+  const isOnText = !/^[=<>]/.test(check ?? '');
+  if (placeholder?.kind !== 'reply' || check === undefined || (placeholder.isJson && isOnText))
+    return guessAbout(trial, text, check ?? '');
   return trial.ask({ kind: 'check', subject: `${placeholder.source} ${check}` }, YES, placeholder.index);
 }
 
