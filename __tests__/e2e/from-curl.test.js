@@ -1,3 +1,4 @@
+import { parse } from 'yaml';
 import { NODES, runCli } from '../support/run.js';
 import { readStep } from '../migrate/curl/step.js';
 
@@ -23,12 +24,37 @@ describe('hookline from-curl', () => {
 
   test.each([
     ['a flag that it cannot translate', ['--limit-rate', '1k', INPUTS.url], '', '--limit-rate'],
+    ['an action with no version', ['--uses=acme/hookline', INPUTS.url], '', '--uses needs'],
     ['an empty stdin', [], '', 'Paste one curl command'],
     ['a text that is far too long', [], 'a'.repeat(2_000_000), 'over 1 MiB'],
   ])('exits with 2 and prints no step for %s', async (_, args, stdin, words) => {
     const { code, stdout, stderr } = await runCli(['from-curl', ...args], { stdin });
     expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
     expect(stderr).toContain(words);
+  });
+
+  test('takes a whole step, and the name of the action', async () => {
+    const stdin = [
+      '      - name: Deploy',
+      "        if: github.ref_name == 'main'",
+      '        env:',
+      '          HOOK: ${{ secrets.HOOK }}',
+      '        run: |',
+      '          set -e',
+      '          [ -n "$HOOK" ] || exit 0',
+      `          code=$(curl -s -o /dev/null -w '%{http_code}' -X POST "$HOOK")`,
+      '          [ "$code" = 201 ] || exit 1',
+    ].join('\r\n');
+    const { stdout } = await runCli(['from-curl', '--uses', 'acme/hookline@v1'], { stdin });
+    expect(parse(stdout)).toMatchObject([
+      {
+        name: 'Deploy',
+        if: "github.ref_name == 'main' && env.HOOK != ''",
+        uses: 'acme/hookline@v1',
+        env: { HOOK: '${{ secrets.HOOK }}' },
+        with: { url: '${{ env.HOOK }}', method: 'POST', 'expect-status': 201 },
+      },
+    ]);
   });
 
   test('prints its usage', async () => {

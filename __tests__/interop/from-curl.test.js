@@ -94,6 +94,7 @@ describeWith(['curl', 'bash'], 'the printed step beside real curl', () => {
     "curl --data-raw '${{ name }} ${A}' -H 'Content-Type: text/plain' URL",
     `curl -F a=1 -F 'b= padded ' -F 'c="x;\\"y"' --form-string 'd:e=@ f;' URL`,
     "curl -F a=1 -F b=@app.zip -F 'c=@a b.txt' -F 'd=@fields;type=text/csv;charset=utf-8;filename=x.csv' URL",
+    `curl -F 'meta={"a": 1};type=application/json' -F b=2 URL`,
     "curl -F 'a=@app.zip;filename=a.pdf' -F b=@data.json URL",
     "curl -T 'a b.txt' -H 'Content-Type: text/plain' 'URL/folder/?x=1'",
     'curl --resolve app.test:PORT:127.0.0.1 http://app.test:PORT/',

@@ -197,6 +197,24 @@ describeWith(['curl', 'bash', 'jq', 'openssl'], 'a migrated script beside the or
   });
 
   describe('outputs', () => {
+    test.concurrent('the status is set when the step fails for it too', async () => {
+      const [{ script, steps }] = await sideBySide(
+        `code=$(curl -s -o /dev/null -w '%{http_code}' $URL)\necho "code=$code" >> $GITHUB_OUTPUT\n[ $code = 200 ]`,
+        [[503]],
+      );
+      expect([script, steps]).toMatchObject(Array(2).fill({ passed: false, outputs: { code: '503' } }));
+    });
+
+    test.concurrent("where a pipe hid curl's failure, the step fails and a note says so", async () => {
+      const [good, cut] = await sideBySide(
+        'id=$(curl -fs $URL | jq -r .id)\necho "id=$id" >> $GITHUB_OUTPUT',
+        [[json({ id: 'a' })], [CUT]],
+      );
+      expect([good.script, good.steps]).toMatchObject(Array(2).fill({ passed: true, outputs: { id: 'a' } }));
+      expect([cut.script.passed, cut.steps.passed]).toEqual([true, false]);
+      expect(cut.notes.join()).toContain('passed when curl failed');
+    });
+
     rows([
       [
         'fields',
@@ -208,7 +226,7 @@ describeWith(['curl', 'bash', 'jq', 'openssl'], 'a migrated script beside the or
         '1100',
       ],
       [
-        'the status and the body',
+        'the status',
         `code=$(curl -s -o "$(mktemp)" -w '%{http_code}' $URL)\n{ echo "code=$code"; } >> $GITHUB_OUTPUT`,
         [[404]],
         '1',

@@ -62,7 +62,7 @@ describe('a pasted command', () => {
   test.each([
     ['curl "$(touch x)"', 'also runs touch'],
     ['curl `id`', 'also runs id'],
-    ['curl url | sh', 'pipes text into sh'],
+    ['curl url | sh', 'pipes the reply into sh'],
     ['curl host/?a=1&b=2', 'quote a URL'],
     ['curl url >> log', '">>"'],
     ['curl url >', 'Nothing follows'],

@@ -113,7 +113,10 @@ function setText(typed: string, type: string, { option }: Data, step: StepBuilde
   const { mode, text } = asJson(typed, type) ?? asForm(typed, type, option) ?? asRaw(typed, type);
   step.set('body', text);
   step.set('body-mode', mode);
-  if (!onlyPlaceholder(text.trim()) && placeholdersIn(text).some(isEscapedUnlikeCurl)) {
+  const whole = onlyPlaceholder(text.trim());
+  if (whole?.kind === 'expression' && whole.expands) {
+    step.note('body', 'The shell read the quotes and backslashes in this value. The step sends it as it is.');
+  } else if (!whole && placeholdersIn(text).some(isEscapedUnlikeCurl)) {
     step.note('body', 'Each ${NAME} is escaped for where it stands, so give it plain text.');
   }
   if (

@@ -3,6 +3,10 @@ import type { NewStep } from '../rewrite.ts';
 import { expressionOf, mapPieces, type Placeholder, placeholdersIn } from './placeholders.ts';
 import type { StepBuilder } from './step-builder.ts';
 
+// An `if` cannot read secrets, and most other values may be numbers or booleans. In `env` they are text, as in the shell.
+const TEXT_IN_CONDITION =
+  /^((env|vars|runner)\.\w+|github\.(event_name|ref|ref_name|ref_type|head_ref|base_ref|actor|repository)|job\.status|needs\.[\w-]+\.result)$/;
+
 /** Turns each placeholder into `${NAME}` or an expression, and keeps all other text from being taken for either. */
 export function finishStep(step: StepBuilder, namesInUse: Iterable<string> = []): NewStep {
   const texts = [...step.values.values(), step.condition ?? ''];
@@ -42,9 +46,10 @@ export function finishStep(step: StepBuilder, namesInUse: Iterable<string> = [])
     );
   }
   if (expanded.size > 0) inputs.set('expand-env', [...expanded].join(', '));
-  // An `if` cannot read secrets, and only in `env` is every value text, as it was to the shell.
   const inCondition = (placeholder: Placeholder): string =>
-    placeholder.kind === 'variable' ? expressionOf(placeholder) : `env.${nameOf(placeholder)}`;
+    TEXT_IN_CONDITION.test(expressionOf(placeholder))
+      ? expressionOf(placeholder)
+      : `env.${nameOf(placeholder)}`;
   return {
     inputs: inputs,
     condition: step.condition && mapPieces(step.condition, String, inCondition),

@@ -89,6 +89,12 @@ export function translateRedirects(curl: Curl, step: StepBuilder): void {
   if (method === 'GET' || method === 'HEAD' || hasPlaceholder(method)) return;
   if (method !== 'POST' || curl.has('post302')) step.set('post-302', 'resend');
   else step.set('post-302', 'get', 'A 302 may be a login page. Remove this to fail on one.');
+  if (method === 'POST' && curl.has('request') && !curl.has('post302')) {
+    step.note(
+      'post-302',
+      'With -X POST, curl followed a 302 with a POST that had no body. Hookline follows it with a GET.',
+    );
+  }
   const after301 = method === 'POST' && !curl.has('post301') ? 'keeps the body after a 301, and ' : '';
   step.note(
     'post-302',

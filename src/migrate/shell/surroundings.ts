@@ -111,6 +111,14 @@ export class Surroundings {
     return this.#later.includes(text);
   }
 
+  /** Whether a step that runs even if this one fails has the text in it. */
+  isMentionedAfterFailure(text: string): boolean {
+    const { step, laterSteps } = this.#found;
+    const runsAnyway = (later: Mapping): boolean =>
+      Boolean(step['continue-on-error']) || /\b(always|failure|cancelled)\(/i.test(textOf(later.if));
+    return laterSteps.some((later) => runsAnyway(later) && textOf(later).includes(text));
+  }
+
   #runSetting(key: string): string {
     const { step, job, workflow } = this.#found;
     return textOf(

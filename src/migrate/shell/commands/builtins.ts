@@ -158,7 +158,7 @@ function bash(call: Call): number {
   if (flag !== '-c' || args.length !== 2 || placeholdersIn(text).some(({ kind }) => kind === 'reply')) {
     throw new InputFault(
       stdin
-        ? 'The script pipes text into bash, which a Hookline step cannot run. Save the reply with output-file, and run it in a later step.'
+        ? 'The script pipes the reply into bash, which a Hookline step cannot run. Save the reply with output-file, and run it in a later step.'
         : 'The script runs another script, which a Hookline step cannot do. Move that to a step of its own.',
     );
   }

@@ -1,9 +1,10 @@
 // The commands that a script may use. Any other may do what a Hookline step cannot, so it keeps the script as it is.
 import { InputFault } from '../../../inputs/fault.ts';
-import { hasPlaceholder } from '../../curl/placeholders.ts';
+import { hasPlaceholder, placeholdersIn } from '../../curl/placeholders.ts';
 import { CURL_PROGRAM } from '../../curl/translate-command.ts';
 import { testCommand } from '../run/conditions.ts';
 import type { Call, Command } from '../run/shell.ts';
+import { isBody } from '../run/text-samples.ts';
 import { describe } from '../run/values.ts';
 import { BUILTINS } from './builtins.ts';
 import { curl } from './curl.ts';
@@ -42,7 +43,7 @@ function unknownCommandAdvice({ name, stdin }: Call): string {
   // A stray word may be a secret that has lost its place.
   const isName = /^[\w./-]{1,24}$/.test(name) && !/\d{3}/.test(name);
   const shown = hasPlaceholder(name) ? describe(name) : isName ? name : 'another program';
-  return stdin
-    ? `The script pipes text into ${shown}, which a Hookline step cannot run. Save the reply with output-file, and run it in a later step.`
+  return placeholdersIn(stdin?.text ?? '').some(isBody)
+    ? `The script pipes the reply into ${shown}, which a Hookline step cannot run. Save the reply with output-file, and run it in a later step.`
     : `The script also runs ${shown}, which a Hookline step cannot do. Move that to a step of its own, and pass on any result through env.`;
 }

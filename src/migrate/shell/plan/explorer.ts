@@ -96,6 +96,13 @@ export class Explorer {
       }
       this.#good.set(key, best);
     }
+    // A script that fails only at its end shows no progress until all of its requests have the right status.
+    for (const status of trial.requests.length > 1 ? STATUSES : []) {
+      if (trial.ending === 'passed') break;
+      for (const { key } of trial.requests) this.#good.set(key, { ...this.goodReply(key), status });
+      const other = runOnce();
+      if (other.ending === 'passed') trial = other;
+    }
     if (trial.requests.length > MOST_REQUESTS) {
       throw new InputFault(
         `The script sends more than ${MOST_REQUESTS} requests. Write one step with a url line for each.`,

@@ -180,11 +180,8 @@ function planFiles(
   surroundings: Surroundings,
 ): string[] {
   const notes: string[] = [];
-  for (const { key, step } of requests) {
-    const named = good.requests
-      .find((request) => request.key === key)
-      ?.curl.value('output')
-      ?.replace(/^\.\//, '');
+  for (const { curl, step } of requests) {
+    const named = curl.value('output')?.replace(/^\.\//, '');
     const isGone = named !== undefined && (named.startsWith(TEMPORARY) || !good.files.has(named));
     if (isGone) step.remove('output-file');
   }
@@ -203,8 +200,23 @@ function planFiles(
     } else if (!saved?.endsWith(pathOf(path))) {
       notes.push(droppedFileNote(path, good, surroundings));
     }
+    const isKeptOnFailure = trials.some(({ ending, files }) => ending === 'failed' && files.get(path));
+    if (step && isKeptOnFailure && surroundings.isMentionedAfterFailure(fileName(path))) {
+      throw new InputFault(
+        `A later step reads ${fileName(path)} after a failure too, and Hookline saves only a reply that passed. Have that step read the body output.`,
+      );
+    }
   }
   return notes;
+}
+
+/** The end of a path, after its last slash or placeholder. */
+function fileName(path: string): string {
+  return (
+    mapPieces(path, String, () => '/')
+      .split('/')
+      .at(-1) || 'a file'
+  );
 }
 
 function droppedFileNote(path: string, good: Trial, surroundings: Surroundings): string {
@@ -220,15 +232,9 @@ function droppedFileNote(path: string, good: Trial, surroundings: Surroundings):
       `The script writes to $${variable}, which a Hookline step cannot do. Have later steps read its outputs instead.`,
     );
   }
-  const name =
-    variable ??
-    mapPieces(path, String, () => '…')
-      .split('/')
-      .at(-1) ??
-    '';
+  const name = variable ?? fileName(path);
   // A file that the script only wrote is there for someone else, even if no later step names it.
-  const isForItself =
-    good.readFiles.has(path) && !surroundings.isMentionedLater(name.split('…').at(-1) ?? '');
+  const isForItself = good.readFiles.has(path) && !surroundings.isMentionedLater(name);
   if (isForItself || !surroundings.hasLaterSteps)
     return `The step does not write ${name}, as the script did.`;
   throw new InputFault(

@@ -15,7 +15,7 @@ const DIGESTS = ['0123456789abcdef'.repeat(4), 'fedcba9876543210'.repeat(4)];
 
 /** How a value of curl's `-w` other than the status is named, as in "curl's -w %{time_total}". */
 export const MEASUREMENT = "curl's -w ";
-const CHANGED_BODY = "a changed copy of the reply's body";
+const CHANGED_BODY = "the reply's body on one line";
 
 export function isBody({ kind, source }: Placeholder): boolean {
   return kind === 'reply' && source === 'body';
@@ -45,7 +45,8 @@ export function changeText(typed: string, what: string, change: (text: string) =
   }
 
   const marked = main ? placeholderText(main) : '';
-  const [first = '', second = ''] = (main?.kind === 'signature' ? DIGESTS : BODIES).map((sample, index) => {
+  const bodies = main?.source === CHANGED_BODY ? BODIES.map((body) => body.replaceAll('\n', '')) : BODIES;
+  const [first = '', second = ''] = (main?.kind === 'signature' ? DIGESTS : bodies).map((sample, index) => {
     const filled = mapPieces(text, String, (found) =>
       placeholderText(found) === marked ? sample : (NUMBERS[index] ?? ''),
     );
@@ -54,6 +55,8 @@ export function changeText(typed: string, what: string, change: (text: string) =
   if (first === second) return first;
   // `tr -d '\n'` changes the body, and still leaves what stood after it.
   const trailer = main && isBody(main) ? text.slice(text.indexOf(marked) + marked.length).trim() : '';
-  const keepsTrailer = /^\D.*\d$/.test(trailer) && first.endsWith(trailer) && second.endsWith(trailer);
+  const keepsTrailer =
+    /^\D.*\d$/.test(trailer) &&
+    [first, second].every((line) => line.endsWith(trailer) && !line.includes('\n'));
   return keepsTrailer ? computedText(CHANGED_BODY) + trailer : computedText(what);
 }

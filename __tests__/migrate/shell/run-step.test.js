@@ -1,0 +1,250 @@
+import fc from 'fast-check';
+import { InputFault } from '../../../src/inputs/fault.ts';
+import { rewriteRunStep } from '../../../src/migrate/run-step.ts';
+import { holds, textOf } from '../../support/property.js';
+
+const URL = 'https://example.com/';
+const STATUS = `curl -s -o /dev/null -w '%{http_code}' ${URL}`;
+const LATER = { laterSteps: [{ run: 'make' }] };
+
+function rewrite(run, { step, job, workflow = {}, earlierSteps = [], laterSteps = [] } = {}) {
+  const found = { step: { id: 'a', run, ...step }, job: { 'runs-on': 'ubuntu-latest', ...job } };
+  return rewriteRunStep({ ...found, workflow, earlierSteps, laterSteps });
+}
+
+const inputsOf = (run, around) => Object.fromEntries(rewrite(run, around).steps[0].inputs);
+const withEnv = (env) => ({ step: { env } });
+
+test.each([
+  'make test',
+  'sudo apt-get install -y curl',
+  'echo "use curl"',
+  '# curl x',
+  'docker exec app curl localhost',
+])('%j is no curl step', (run) => {
+  expect(rewrite(run)).toBeUndefined();
+});
+
+test.each([
+  ['a sleep before the request', `sleep 2m\ncurl ${URL}`, { delay: '120s' }],
+  [
+    'a loop that doubles its pause',
+    `d=1; for i in 1 2 3 4; do curl -f ${URL} && exit 0; sleep $d; d=$((d * 2)); done; exit 1`,
+    { retries: '3', 'retry-delay': '1s', 'retry-backoff': '2', 'retry-max-delay': '4s' },
+  ],
+  [
+    'a loop that gives up without looking at its last reply',
+    `for i in 1 2 3; do curl -f ${URL} && break; sleep 1; done; [ $i -lt 3 ]`,
+    { retries: '1' },
+  ],
+  [
+    'a loop with no end',
+    `until curl -f ${URL}; do sleep 5; done`,
+    { retries: 'unlimited', 'retry-delay': '5s' },
+  ],
+  [
+    'a deadline',
+    `end=$((SECONDS + 300)); while ((SECONDS < end)); do curl -f ${URL} && exit 0; sleep 10; done; exit 1`,
+    { wait: '300s', 'wait-interval': '10s' },
+  ],
+  [
+    'a count from env',
+    `for ((i = 0; i < TRIES; i++)); do curl -f ${URL} && exit 0; sleep $PAUSE; done; exit 1`,
+    { retries: '29', 'retry-delay': '2s' },
+    withEnv({ TRIES: 30, PAUSE: 2 }),
+  ],
+  [
+    'a status after a label',
+    `r=$(curl -s -w 'STATUS:%{http_code}' ${URL}); [ $(echo $r | tr -d '\\n' | sed 's/.*STATUS://') -eq 201 ]`,
+    { 'expect-status': '201' },
+  ],
+  [
+    'a status and a body cut apart by the shell',
+    `r=$(curl -s -w '%{http_code}' ${URL}); [ "\${r: -3}" = 200 -a "\${r%???}" = ok ]`,
+    { 'expect-status': '200', expect: 'body == "ok"' },
+  ],
+  [
+    'a redirect that is followed',
+    `code=$(${STATUS} -L); [[ $code -le 302 ]]`,
+    { 'expect-status': '200-300' },
+  ],
+  [
+    "curl's own retries, which never saw the test",
+    `curl -f --retry 2 --retry-all-errors ${URL} | grep -q ok`,
+    { 'retry-on': 'transient, tls, 4xx, 5xx' },
+  ],
+  [
+    'a masked output',
+    `t=$(curl -f ${URL} | jq -er .token); echo "::add-mask::$t"; echo "::set-output name=token::$t"`,
+    { extract: 'token: $.token\n', mask: 'token' },
+  ],
+  [
+    'a host with no scheme in env',
+    'curl $HOST/a',
+    { url: 'http://${{ env.HOST }}/a' },
+    withEnv({ HOST: 'app:80' }),
+  ],
+  ['flags in env', `curl $FLAGS ${URL}`, { method: 'PUT' }, withEnv({ FLAGS: '-s -X PUT' })],
+  [
+    'prose in a path',
+    `curl "${URL}$NOTE"`,
+    { url: `${URL}\${NOTE}` },
+    withEnv({ NOTE: '${{ github.event.issue.title }}' }),
+  ],
+  [
+    'an absolute path beside a working-directory',
+    `curl -o "$RUNNER_TEMP/a" ${URL}`,
+    { 'output-file': '${{ runner.temp }}/a' },
+    { step: { 'working-directory': 'app' } },
+  ],
+  [
+    'Windows with bash',
+    `curl ${URL}`,
+    { url: URL },
+    { job: { 'runs-on': 'windows-latest', defaults: { run: { shell: 'bash' } } } },
+  ],
+  ['CRLF', `curl \\\r\n  -X PUT ${URL}\r\n`, { method: 'PUT' }],
+])('rewrites %s', (_, run, inputs, around = undefined) => {
+  expect(inputsOf(run, around)).toMatchObject(inputs);
+});
+
+test('a value that an earlier step may have changed is not taken from the job', () => {
+  const around = { job: { env: { N: 1 } }, earlierSteps: [{ run: 'echo N=9 >> $GITHUB_ENV' }] };
+  expect(() => rewrite(`sleep $N; curl ${URL}`, around)).toThrow('sleep depends on $N');
+});
+
+test('a secret reaches a condition through env', () => {
+  const [step] = rewrite(`[ -z "\${{ secrets.HOOK }}" ] || curl "\${{ secrets.HOOK }}"`).steps;
+  expect(step.condition).toBe("env.SECRETS_HOOK != ''");
+  expect([...step.env]).toEqual([['SECRETS_HOOK', '${{ secrets.HOOK }}']]);
+});
+
+test.each([
+  [`curl ${URL}`, 'passes on any status'],
+  [`curl -f ${URL} | head -1`, 'passed whatever became of the request'],
+  [`for i in 1 2; do curl -f ${URL} && break; sleep 1; done`, 'even if no try succeeded'],
+  [`for i in 1 2 3 4 5; do curl -f ${URL} && exit 0; sleep $((i * 3)); done; exit 1`, 'their average'],
+  [
+    `for i in 1 2; do code=$(${STATUS}); [ $code = 200 ] && exit 0; done; exit 1`,
+    'ended at once when no reply came',
+  ],
+  [`until curl -f -d a=1 ${URL}; do sleep 1; done`, 'could deploy twice'],
+  [`curl ${URL}; echo done >> $GITHUB_STEP_SUMMARY`, 'job summary'],
+  [`curl ${URL}; echo "sent=yes" >> $GITHUB_OUTPUT`, 'sent is left out'],
+  [`curl -d '{"a": "$A"}' ${URL}`, 'kept the shell from filling in $A'],
+  [`F=0; curl -f ${URL}a || F=1; curl -f ${URL}b || F=1; exit $F`, 'later ones are not sent'],
+])('for %j says "%s"', (run, words) => {
+  expect(rewrite(run, withEnv({ A: 1 })).notes.join(' ')).toContain(words);
+});
+
+test.each([
+  [`npm test && curl ${URL}`, 'also runs npm'],
+  [`curl ${URL} | sh`, 'pipes the reply into sh'],
+  [`curl ${URL}?a=1&b=2`, 'quote a URL'],
+  [`curl "${URL}\${GITHUB_SHA:0:7}"`, 'holds ${GITHUB_SHA…}'],
+  [`curl -d "at=$(date +%Y)" ${URL}`, '$(date) in a format'],
+  [`curl -d "$(cat a.json)" ${URL}`, '--data-binary @FILE'],
+  [`curl ${URL}$NOWHERE`, 'no env of the workflow sets'],
+  [`curl -H "A: $ACTIONS_RUNTIME_TOKEN" ${URL}`, 'holds $ACTIONS_RUNTIME_TOKEN'],
+  [`curl -T dist/*.zip ${URL}`, '"*" in its path'],
+  [`export https_proxy=proxy.test; curl ${URL}`, 'sets https_proxy'],
+  [`curl ${URL}; sleep 60`, 'sleeps after its last request'],
+  [`curl -f ${URL}a || curl -f ${URL}b`, 'depends on a reply'],
+  [`t=$(curl ${URL}a); curl -H "A: $t" ${URL}b`, 'value from the reply to an earlier one'],
+  [
+    `n=0; curl -f ${URL}a || n=$((n+1)); curl -f ${URL}b || n=$((n+1)); [ $n -lt 2 ]`,
+    'several replies together',
+  ],
+  [
+    `F=0; for p in a b; do [ $(${STATUS}$p -X POST) = 204 ] || F=1; done; exit $F`,
+    'before it fails for an earlier one',
+  ],
+  [`for i in 1 2; do curl ${URL}; done`, 'even after a good reply'],
+  [`for p in \${{ inputs.paths }}; do curl ${URL}$p; done`, 'number of rounds is not known'],
+  [`c=$(${STATUS} || true); [ $c != 500 ]`, 'passes when none comes'],
+  [`curl -f ${URL} | jq -e '.items | length > 0'`, 'depends on a jq filter'],
+  [`[ -f skip ] || curl ${URL}`, 'depends on a file'],
+  [
+    `s=$(echo -n a | openssl dgst -sha256 -hmac k | cut -d' ' -f2); curl -H "S: $s" -d b ${URL}`,
+    'not the body that curl sends',
+  ],
+  [`echo "ID=$(curl ${URL})" >> $GITHUB_ENV`, 'writes to $GITHUB_ENV', LATER],
+  [`curl ${URL} | jq . > data.json`, 'writes data.json', LATER],
+  [`echo '{}' > a.json; curl -d @a.json ${URL}`, 'writes a.json', { laterSteps: [{ run: 'cat a.json' }] }],
+  [
+    `[ $(curl -o a.json -w '%{http_code}' ${URL}) = 200 ]`,
+    'after a failure too',
+    { laterSteps: [{ if: 'failure()', run: 'cat a.json' }] },
+  ],
+  [
+    `curl ${URL}; echo sent=yes >> $GITHUB_OUTPUT`,
+    'sets the output sent',
+    { job: { outputs: { a: "${{ steps.a.outputs['sent'] }}" } } },
+  ],
+  [
+    `curl -d @a.json ${URL}`,
+    'depends on working-directory',
+    { workflow: { defaults: { run: { 'working-directory': 'app' } } } },
+  ],
+  [`curl ${URL}`, 'shell is pwsh', { step: { shell: 'pwsh' } }],
+  [
+    `curl ${URL}`,
+    'On Windows',
+    { job: { 'runs-on': '${{ matrix.os }}', strategy: { matrix: { os: ['windows-2025'] } } } },
+  ],
+  [`curl ${URL}`, 'In a container', { job: { container: 'alpine' } }],
+  [`curl ${URL}; while :; do :; done`, 'loops for too long'],
+  [`a=x; while :; do a=$a$a; done; curl ${URL}`, 'grows too large'],
+  [`f() { f; }; f; curl ${URL}`, 'calls itself'],
+])('leaves %j alone, and says "%s"', (run, words, around = undefined) => {
+  expect(() => rewrite(run, around)).toThrow(words);
+});
+
+test('any script gives steps or a clear fault', () => {
+  const commands = [
+    `curl -f ${URL}`,
+    `a=$(${STATUS})`,
+    `b=$(curl ${URL})`,
+    'echo "$b"',
+    'jq -r .a',
+    'grep -q "$A"',
+    'exit 1',
+    'sleep 1',
+  ];
+  const tests = [
+    '[ $a = 200 ]',
+    '[ -z "$A" ]',
+    '[[ $b == *a* ]]',
+    '((a > 2))',
+    '${a%?}',
+    '>> $GITHUB_OUTPUT',
+    '> f',
+  ];
+  const joints = [
+    '\n',
+    '; ',
+    ' && ',
+    ' || ',
+    ' | ',
+    ' ',
+    'if ',
+    '; then ',
+    '; fi',
+    'for i in 1 2; do ',
+    '; done',
+    '! ',
+  ];
+  holds(
+    fc.property(textOf(...commands, ...tests, ...joints), (text) => {
+      try {
+        const steps = rewrite(`curl ${URL}\n${text}`, withEnv({ A: '${{ vars.A }}' }))?.steps ?? [];
+        expect(JSON.stringify(steps.map(({ inputs, condition }) => [...inputs, condition]))).not.toContain(
+          '\ufdd0',
+        );
+      } catch (error) {
+        if (!(error instanceof InputFault)) throw error;
+        expect(error.message).toMatch(/^[^\x00-\x1f\ufdd0]+\.$/);
+      }
+    }),
+  );
+});
