@@ -1,5 +1,5 @@
 import { runAction, runCli } from '../support/run.js';
-import { inTurn, serve } from '../support/servers.js';
+import { freePort, inTurn, serve } from '../support/servers.js';
 
 const TOKEN = 'the-api-t0ken-9x';
 const reset = (_, response) => void response.destroy();
@@ -214,6 +214,28 @@ describe('changes', () => {
     expect([run.kind, run.triggers.length, run.stderr]).toEqual(['timeout', 0, '']);
   });
 
+  test('does not hold on a sign-in page, or on null', async () => {
+    const page = { headers: { 'Content-Type': 'text/html' }, body: '<input type="password">' };
+    const probes = [{ body: 'old' }, { status: 302, headers: { Location: '/login' } }, page, { body: 'new' }];
+    expect((await follow({ ...BY_CHANGE, 'wait-until': 'body changes' }, [{}], probes)).outputs.body).toBe(
+      'new',
+    );
+    expect((await follow(BY_CHANGE, [{}], [built(1), built(null), built(2)])).gets).toHaveLength(3);
+  });
+
+  test('with each-address, an address that keeps its own old value does not pass', async () => {
+    const port = await freePort();
+    await serve(inTurn(built('a'), built('new')), { port });
+    await serve(() => built('b'), { port, host: '127.0.0.2' });
+    const fleet = {
+      'wait-url': `http://app.test:${port}`,
+      resolve: 'app.test:*:127.0.0.1,127.0.0.2',
+      'each-address': true,
+    };
+    const { outputs } = await follow({ ...BY_CHANGE, ...fleet, wait: '2s' }, [{}]);
+    expect(JSON.parse(outputs.results).map(({ ok }) => ok)).toEqual([true, false]);
+  });
+
   test('without it, a first probe that passes gets a warning', async () => {
     const inputs = { 'wait-url': '/version', 'wait-until': '$.status == live' };
     expect((await follow(inputs, [{}])).warnings).toEqual([expect.stringContaining('previous deploy')]);
@@ -273,6 +295,7 @@ test.each([
   [{ ...BY_ID, 'wait-url': '' }, /wait-until: It needs wait-url/],
   [{ ...BY_ID, 'wait-url': '/d/{ident}' }, /extract has no such name/],
   [{ ...BY_ID, 'wait-until': '$.a changes' }, /cannot take anything/],
+  [{ ...BY_ID, 'wait-until': '$.id != {id}' }, /only in wait-url/],
   [{ ...BY_ID, 'wait-extract': 'ID: $.a' }, /a name in extract too/],
   [{ ...BY_ID, url: 'http://127.0.0.1:1/a\nhttp://127.0.0.1:1/b' }, /one trigger/],
   [{ ...BY_CHANGE, method: 'GET', 'wait-url': '/hook' }, /trigger again/],
@@ -281,6 +304,13 @@ test.each([
   const run = await follow(inputs, [{}]);
   expect([run.kind, run.triggers.length + run.gets.length]).toEqual(['input', 0]);
   expect(run.errors[0]).toMatch(words);
+});
+
+test('a Location that is the hook itself is not probed', async () => {
+  const run = await follow({ 'wait-url': 'location', 'wait-until': 'status == 200' }, [
+    { status: 202, headers: { Location: '/hook' } },
+  ]);
+  expect([run.code, run.triggers.length]).toEqual([1, 1]);
 });
 
 test('a dry run shows both requests', async () => {

@@ -204,6 +204,7 @@ describe('an event stream', () => {
 
   test.each([
     [{ expect: 'body not contains error', wait: '3s', timeout: '2s' }],
+    [{ 'abort-if': 'body contains failed', wait: '3s', timeout: '2s' }],
     [{ expect: 'body contains never', wait: '3s', timeout: '2s' }],
     [{ wait: '', 'wait-interval': '', timeout: '2s', retries: 0 }],
   ])('with %j times out, and is named', async (inputs) => {

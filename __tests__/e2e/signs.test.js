@@ -36,6 +36,12 @@ test.each([
   ['a redirect that names its path', POST, [back(303, () => 'next=/hooks/go'), {}], /login wall/],
   ['one with a nonce before it', POST, [back(303, () => 'state=n0nce%3A%2Fhooks%2Fgo'), {}], /login wall/],
   ['one after the POST was moved', POST, [to(308, '/moved/'), back(303, whole), {}], /login wall/],
+  [
+    'one that a range of statuses lets through',
+    { ...POST, 'expect-status': '200-399' },
+    [back(303, whole)],
+    /login wall/,
+  ],
   ['unsatisfied rules', POST, [{ body: 'Hook rules were not satisfied.' }], /trigger-rule/],
 ])('%s is blocked, and the request is not repeated', async (_, inputs, replies, words) => {
   const { code, kind, outputs, errors, requests } = await step(inputs, ...replies);
@@ -121,6 +127,9 @@ test.each([
   ['no', { url: 'http://127.0.0.1:1', retries: 0 }, [{}]],
   ['no', { timeout: 'soon' }, [{}]],
   ['no', { 'dry-run': true }, [{}]],
+  ['no', { expect: 'status == 204 || $.a == 1' }, [{ status: 401 }]],
+  ['no', { 'fail-on-status': false }, [{ status: 401 }]],
+  ['maybe', {}, [back(303, whole), { body: { id: 7 } }]],
   ['maybe', {}, [{ status: 408 }]],
   ['maybe', {}, [{ status: 502 }]],
   ['maybe', {}, [(_, response) => void response.destroy()]],

@@ -16,6 +16,11 @@ test('a hold probes up to its very end', () => {
   ]);
 });
 
+test('a hold does not end on a failed probe', () => {
+  const held = { elapsed: 2000, probes: 2, failures: 2, hasLastFailed: true };
+  expect(decideHold({ ms: 2000, tolerance: { count: 3 } }, 1000, held)).toEqual({ wait: 1000 });
+});
+
 test('a count is exceeded by one more failure', () => {
   expect([2, 3].map((failures) => next({ count: 2 }, 5000, 5, failures))).toEqual([1000, 'not-held']);
 });

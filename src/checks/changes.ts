@@ -37,13 +37,16 @@ export async function readBaseline(
   return { digests, found };
 }
 
-/** For each match, whether it is new. Its place does not count, so a list that was only reordered has not changed. */
+/**
+ * For each match, whether it is new. Its place does not count, so a list that was only reordered has not changed. Nor is
+ * `null` new: a field such as `finishedAt` turns null when the next deploy starts.
+ */
 export function whichAreNew(
   subject: Subject,
   matches: readonly Json[],
   before: ReadonlySet<string> | undefined,
 ): boolean[] {
-  return digestsOf(subject, matches).map((digest) => !before?.has(digest));
+  return digestsOf(subject, matches).map((digest, index) => matches[index] !== null && !before?.has(digest));
 }
 
 function digestsOf(subject: Subject, matches: readonly Json[]): string[] {

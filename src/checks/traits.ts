@@ -17,10 +17,14 @@ export function traitsOf(
   const subjects = [...checks.map(({ subject }) => subject), ...extracted];
   const needs = (need: Need): boolean => subjects.some((subject) => subject.needs === need);
   const isChange = ({ operator }: Check): boolean => operator === 'changes';
+  // A sign-in page has a body and headers that change too, so only a JSONPath's change says which page this is.
+  const describing = expected.filter(
+    (line) => !line.some((check) => isChange(check) && !check.subjectText.startsWith('$')),
+  );
   return {
     hasExpect: expected.length > 0,
-    identifiesPage: expected.some((line) => restsOn(line, ({ name }) => !/^(status|time\..*)$/.test(name))),
-    readsPage: expected.some((line) =>
+    identifiesPage: describing.some((line) => restsOn(line, ({ name }) => !/^(status|time\..*)$/.test(name))),
+    readsPage: describing.some((line) =>
       restsOn(line, (subject) => readsContent(subject) || subject.name === 'url'),
     ),
     judgesStatus: expected.flat().some(choosesStatus),
@@ -29,7 +33,7 @@ export function traitsOf(
     needsSha256: needs('sha256'),
     hasChanges: checks.some(isChange),
     provesChange: expected.some((line) => line.every(isChange)),
-    streamNeeds: streamNeedsOf(checks, extracted),
+    streamNeeds: streamNeedsOf(expected.flat(), checks, extracted),
     asksForStatus: (status) =>
       checks.some(
         (check) =>
@@ -53,7 +57,11 @@ function readsContent({ needs }: Subject): boolean {
   return needs === 'body' || needs === 'sha256';
 }
 
-function streamNeedsOf(checks: readonly Check[], extracted: readonly Subject[]): Criteria['streamNeeds'] {
+function streamNeedsOf(
+  expected: readonly Check[],
+  checks: readonly Check[],
+  extracted: readonly Subject[],
+): Criteria['streamNeeds'] {
   const dependsOnBody = (subject: Subject): boolean =>
     readsContent(subject) || subject.name === 'size' || subject.name === 'time.total';
   if (extracted.some(dependsOnBody)) return 'whole';
@@ -61,5 +69,6 @@ function streamNeedsOf(checks: readonly Check[], extracted: readonly Subject[]):
   if (readers.length === 0) return 'head';
   const isSearch = ({ subject, operator, isNegated }: Check): boolean =>
     subject.name === 'body' && ['contains', 'matches'].includes(operator) && !isNegated;
-  return readers.every(isSearch) ? 'start' : 'whole';
+  // With only an `abort-if` on the body, nothing in the text says that the stream has come far enough.
+  return readers.every(isSearch) && expected.some(isSearch) ? 'start' : 'whole';
 }

@@ -28,7 +28,7 @@ export interface Call {
   readonly replies: ReplyPlan;
   readonly verdict: Verdict;
   /** What each target's `changes` checks compare with, by the target's number. */
-  readonly baselines?: ReadonlyMap<number, Baseline>;
+  readonly baselines?: ReadonlyMap<number, Baseline> | undefined;
   readonly pacing: Pacing;
   readonly attemptLimit: AttemptLimit;
   readonly concurrency: number;

@@ -1,4 +1,6 @@
+import type { SignName } from '../checks/signs.ts';
 import { isHttp } from '../request/address.ts';
+import { headerValue } from '../request/headers.ts';
 import type { Judgement } from './judge-attempt.ts';
 import type { SentRequest } from './request-chain.ts';
 import type { Verdict } from './verdict.ts';
@@ -19,18 +21,26 @@ export function deliveredBy(
 ): Delivered {
   const last = requests.at(-1);
   if (last && !isHttp(last.hop.address)) return isBodyWhole ? 'yes' : 'no';
-  // A sign-in page that only a later GET was sent to may guard the result of a request that went through.
-  const isLateWall =
-    sign?.name === 'foreign-sign-in' && requests.filter(({ hop }) => hop.isFollowUp).length > 1;
-  if (sign?.weight === 'wall') return isLateWall ? 'maybe' : 'no';
+  if (sign?.weight === 'wall') return isDoubtfulWall(sign.name, requests) ? 'maybe' : 'no';
   // Whatever becomes of a later request, the receiver may have acted on the one that it redirected.
   const unlessAnswered = wasAnswered || last?.hop.isFollowUp ? 'maybe' : 'no';
   if (!isSent || sign?.weight === 'challenge' || sign?.weight === 'refusal') return unlessAnswered;
   const status = last?.head?.status ?? 0;
-  const failsCheck =
-    failure && findings.results.some(({ isAboutStatus, passed }) => isAboutStatus && !passed);
-  if (isBodyWhole && !verdict.statusFails(status) && !failsCheck) return 'yes';
+  const failsCheck = findings.results.some(({ isAboutStatus, passed }) => isAboutStatus && !passed);
+  // An error status counts as taken only if the step names it, or at least passes on it by a rule of its own.
+  const isTaken = status < 400 || verdict.asksFor(status) || (!failure && verdict.statusRule !== 'none');
+  if (isBodyWhole && !verdict.statusFails(status) && !failsCheck && isTaken) return 'yes';
   return status >= 400 && status < 500 && status !== 408 ? unlessAnswered : 'maybe';
+}
+
+/**
+ * Whether what looks like a login wall may be the result of a request that went through: it answers in JSON, or only a
+ * later GET was sent on to the sign-in page.
+ */
+function isDoubtfulWall(name: SignName, requests: readonly SentRequest[]): boolean {
+  if (name === 'foreign-sign-in') return requests.filter(({ hop }) => hop.isFollowUp).length > 1;
+  const { status = 0, headers = [] } = requests.at(-1)?.head ?? {};
+  return status < 300 && /json/i.test(headerValue(headers, 'content-type') ?? '');
 }
 
 /** Over the attempts of one target: what has arrived once stays arrived. */

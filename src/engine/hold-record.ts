@@ -17,6 +17,7 @@ export class HoldRecord implements Held {
   probes = 0;
   failures = 0;
   elapsed = 0;
+  hasLastFailed = false;
   readonly ms: number;
   /** The hold's time in equal parts, with gaps where no probe ended. */
   readonly stretches: (Stretch | undefined)[] = Array.from({ length: STRETCHES });
@@ -29,6 +30,7 @@ export class HoldRecord implements Held {
 
   add(latency: number, hasFailed: boolean): void {
     this.elapsed = now() - this.#started;
+    this.hasLastFailed = hasFailed;
     const index = Math.min(STRETCHES - 1, Math.floor((STRETCHES * this.elapsed) / this.ms));
     const stretch = (this.stretches[index] ??= { probes: 0, failures: 0, slowest: 0 });
     const key = Math.round(Math.log(1 + latency) / Math.log(CLASS_GROWTH));

@@ -52,10 +52,14 @@ export async function judgeAttempt(
 
   const [from, to] = [delivery.target.address, reply.hop.address];
   const isOnOtherHost = isAnotherHost(redirects, from, to);
-  const sign = signOf(call, delivery.asked, requests, reply, isOnOtherHost);
+  const seen = signOf(call, delivery.asked, requests, reply, isOnOtherHost);
+  // Any other page differs from the baseline, so a gate that only waits for a change is as blind as one with no check.
+  const awaitsAnyChange = criteria?.hasChanges && !criteria.identifiesPage;
+  const sign =
+    seen?.name === 'sign-in-page' && awaitsAnyChange ? { ...seen, weight: 'not-yet' as const } : seen;
   const strayedTo = isOnOtherHost && !criteria?.identifiesPage ? to : undefined;
   let failure = judge(verdict, answerOf(context, delivery, sent, reply), findings, sign);
-  if (strayedTo && pacing.mode === 'gate' && !criteria?.hasExpect)
+  if (strayedTo && pacing.mode === 'gate' && (!criteria?.hasExpect || awaitsAnyChange))
     failure ??= new Failure('redirect', { name: 'other-host', from, to });
   return { failure, findings, sign, strayedTo };
 }
@@ -82,8 +86,11 @@ function signOf(
 ): Sign | undefined {
   const { status, headers, location } = reply;
   const followed = requests.filter(({ hop }) => hop.redirects > 0).map(({ hop }) => hop.address);
-  // A redirect that was not followed fails by its status or is what the step asked for. Only in the first case is it a clue.
-  const refused = location && verdict.statusFails(status) ? addressOfLocation(location) : undefined;
+  const isStatusNamed =
+    verdict.asksFor(status) && !(verdict.asksFor(status - 1) && verdict.asksFor(status + 1));
+  // A redirect that was not followed is a clue too, unless it is what the step is after. A range such as 200-399 is not.
+  const isClue = verdict.statusFails(status) || (verdict.asksFor(200) && !isStatusNamed);
+  const refused = location && isClue ? addressOfLocation(location) : undefined;
   let text: string | undefined;
   const encounter = {
     method,
@@ -94,7 +101,7 @@ function signOf(
     headers,
     text: () => (text ??= textOf(reply, MiB) ?? ''),
     isOpenGate: pacing.mode === 'gate' && !verdict.statusRule,
-    isStatusNamed: verdict.asksFor(status) && !(verdict.asksFor(status - 1) && verdict.asksFor(status + 1)),
+    isStatusNamed,
   };
   return findSign(encounter, verdict.criteria?.readsPage ?? false);
 }

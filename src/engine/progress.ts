@@ -34,7 +34,7 @@ export class Progress {
     this.refusals = attempt.isCredentialRefused ? this.refusals + 1 : 0;
     if (this.attempts === 1) this.passedAtOnce = hasPassed;
     this.hold?.add(attempt.timing.total ?? 0, !hasPassed);
-    // A hold may pass although its last probe failed, and fail although it passed, so it keeps one of each.
+    // A hold may exceed its share of failures although its last probe passed, so it keeps one attempt of each kind.
     if (hasPassed || !this.hold) this.#release(this.#passed);
     if (!hasPassed || !this.hold) this.#release(this.#failed);
     if (hasPassed) this.#passed = attempt;

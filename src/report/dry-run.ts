@@ -37,6 +37,7 @@ async function printCall(call: Call, shared: Shared, log: Log): Promise<void> {
       : await authorizer?.authorize({ ...hop, payload }, AbortSignal.abort());
     const { headers, signatures } = await composeRequest(delivery, hop, authorization, payload);
     for (const secret of [...signatures, ...headers.flatMap(credentialsIn)]) log.redactor.mask(secret);
+    if (role === 'probe' && targets.length > 1) log.say('line', 'are:', { lead: 'The headers for ', target });
     printRequest(log, headers, body);
   }
 }

@@ -40,7 +40,7 @@ export function endingNotes({ call, deadline }: Outcome, result: TargetResult): 
     case 'out-of-time':
       return isGate
         ? [
-            `It was not ready within ${deadline.input === 'wait' ? formatDuration(deadline.ms) : limit}: that was the last answer in ${count(attempts, 'probe')}.`,
+            `It was not ${call.verdict.wantsDown ? 'down' : 'ready'} within ${deadline.input === 'wait' ? formatDuration(deadline.ms) : limit}: that was the last answer in ${count(attempts, 'probe')}.`,
             ...cutShort,
           ]
         : [`Gave up after ${tries}: the next wait would pass ${limit}.`];

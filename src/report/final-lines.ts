@@ -1,5 +1,6 @@
 import type { Reply } from '../engine/reply.ts';
 import { warnOfDoubtfulPasses } from './pass-warnings.ts';
+import { isBystander } from '../engine/ending.ts';
 import type { TargetResult } from '../engine/loop.ts';
 import { deciding, deliveredTo, type Course } from './course.ts';
 import type { Call } from '../engine/call.ts';
@@ -78,7 +79,8 @@ export function printEnd(reporter: Reporter, course: Course, showsBody: boolean)
     return undefined;
   }
 
-  const failed = results.filter(({ ending }) => ending);
+  // Targets that were still being held when another one failed had passed so far.
+  const failed = results.filter(({ ending, hold }) => ending && !(hold && isBystander(ending)));
   const others = failed.filter((result) => result !== headline);
   for (const result of others.slice(0, MOST_TARGETS_LISTED))
     log.say('line', `- ${wording.error(outcome, result)}`, { lead: 'Also failed: ', target: result.target });

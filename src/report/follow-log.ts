@@ -11,7 +11,7 @@ export function printBaseline(
   baseline: Baseline | undefined,
 ): void {
   const { log, wording, masked, timeline } = reporter;
-  if (!last || last.kind === 'cancelled') return;
+  if (!last) return;
   declareSecrets(last, masked, log.redactor);
   const values = baseline?.found.map((result) => {
     const subject = log.redactor.redact(result.source, 300);

@@ -10,7 +10,7 @@ const ENTITIES: Readonly<Record<string, string>> = {
 };
 
 /** The title and the text of an HTML page, a line for each block. It is empty if the text has no tags. */
-export function readableText(html: string): string {
+export function readableText(html: string, isWhole: boolean): string {
   const tag = /<!--|<[/!]?([a-z][a-z\d]*)[^<>]*>/gi;
   let [text, done] = ['', 0];
   for (let match = tag.exec(html); match; match = tag.exec(html)) {
@@ -26,9 +26,9 @@ export function readableText(html: string): string {
     done = tag.lastIndex;
   }
   if (done === 0) return '';
-  // The page may have been cut inside a tag, or inside a secret that would then not be recognised.
+  // A page that is not whole may have been cut inside a tag, or inside a secret that would then not be recognised.
   const rest = html.slice(done).split('<', 1).join();
-  const lines = (text + rest.slice(0, rest.search(/\s\S{0,4096}$/) + 1))
+  const lines = (text + (isWhole ? rest : rest.slice(0, rest.search(/\s\S{0,4096}$/) + 1)))
     .replace(/&(amp|lt|gt|quot|#39|nbsp);/g, (_, entity: string) => ENTITIES[entity] ?? '')
     .split('\n')
     .map((line) => line.trim());

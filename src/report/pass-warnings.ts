@@ -3,7 +3,7 @@ import type { Outcome } from '../engine/run-call.ts';
 import { explain } from './problems/explain.ts';
 import type { Explanation } from './problems/explanation.ts';
 import { SIGN_WORDS } from './problems/signs.ts';
-import { statusName } from './status-advice.ts';
+import { adviceForProbe, statusName } from './status-advice.ts';
 import type { Reporter } from './wording.ts';
 
 function doubtAbout({ target, last, ending, file }: TargetResult): Explanation | undefined {
@@ -17,15 +17,19 @@ function doubtAbout({ target, last, ending, file }: TargetResult): Explanation |
 }
 
 /** Warns of targets that passed on a reply which may not mean success. Each kind of doubt is told once. */
-export function warnOfDoubtfulPasses({ log }: Reporter, { results }: Outcome): void {
+export function warnOfDoubtfulPasses({ log }: Reporter, { call, results }: Outcome): void {
   const told = new Set<string>();
   for (const result of results) {
     const [what, advice] = doubtAbout(result) ?? [];
     if (!what || !advice || told.has(advice)) continue;
     told.add(advice);
-    log.say('warning', `${log.redactor.redact(what)}. ${advice}`, {
-      lead: 'The request to ',
-      target: result.target,
-    });
+    log.say(
+      'warning',
+      `${log.redactor.redact(what)}. ${call.role === 'probe' ? adviceForProbe(advice) : advice}`,
+      {
+        lead: 'The request to ',
+        target: result.target,
+      },
+    );
   }
 }

@@ -45,3 +45,15 @@ export function statusAdvice({
   if (status >= 500) return "Look in the receiver's log.";
   return status >= 400 ? `Check the request against what the receiver expects. ${allowIt}` : allowIt;
 }
+
+/** Advice names the inputs of the request to `url`, and following it for a probe would change the trigger. */
+export function adviceForProbe(advice: string): string {
+  return advice
+    .replace('list it in expect-status', 'allow it with a status check in wait-until')
+    .replace(
+      'set method to one that the server allows',
+      'a probe always is, so use a second step with wait and method',
+    )
+    .replace(/add "expect: (.*)"/, 'add "$1" to wait-until')
+    .replace(/\ban expect\b/, 'a check in wait-until');
+}

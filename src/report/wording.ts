@@ -14,7 +14,7 @@ import type { Log } from './log.ts';
 import { explain } from './problems/explain.ts';
 import type { Timeline } from './timeline.ts';
 import { isEventStream } from '../engine/event-stream.ts';
-import { statusName } from './status-advice.ts';
+import { adviceForProbe, statusName } from './status-advice.ts';
 
 const LONGEST_PAGE = 128 * KiB;
 const MOST_CHECKS_IN_A_LINE = 50;
@@ -35,9 +35,7 @@ function adviceOn({ kind, problem }: Failure, reply: Reply | undefined, { call }
       : 'The reply is an event stream, which may have no end. A gate (wait) judges its start, if it is not saved and only "body contains" or "body matches" reads it.';
   }
   const [, advice] = explain(problem);
-  return call.role === 'probe'
-    ? advice.replace('list it in expect-status', 'allow it with a status check in wait-until')
-    : advice;
+  return call.role === 'probe' ? adviceForProbe(advice) : advice;
 }
 
 /** Puts attempts into words. Whatever is cut here is redacted first. */
@@ -127,7 +125,10 @@ export class Wording {
   readable(reply: Reply, limit: number): string {
     const isPage =
       this.showsReplies && /text\/html|xhtml/i.test(headerValue(reply.headers, 'content-type') ?? '');
-    return (isPage && readableText(this.excerpt(reply, LONGEST_PAGE))) || this.excerpt(reply, limit);
+    return (
+      (isPage && readableText(this.excerpt(reply, LONGEST_PAGE), reply.body.size <= LONGEST_PAGE)) ||
+      this.excerpt(reply, limit)
+    );
   }
 
   /** The start of the body, with enough beyond `limit` for the redaction before the cut; empty if there is none to show. */

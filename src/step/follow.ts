@@ -29,17 +29,20 @@ export async function triggerAndFollow(
 ): Promise<Course> {
   const { urls, probe } = plan;
   const { criteria } = probe.verdict;
-  const baselines = criteria?.hasChanges
+  const { baselines, areWhole } = criteria?.hasChanges
     ? await readBaselines(plan, run, reporter)
-    : new Map<number, Baseline>();
+    : { baselines: undefined, areWhole: false };
   const main = await run(trigger);
   const { last, ending } = main.headline ?? {};
-  const canSettle = Boolean(criteria?.provesChange) && baselines.size === urls.length && !plan.needsReply;
+  const canSettle = Boolean(criteria?.provesChange) && areWhole && !plan.needsReply;
   if (ending && !(canSettle && isFateUnknown(main.headline))) return { main };
 
   let targets: Target[];
   try {
     targets = numbered(urls.flatMap((url) => url.targetsAfter(last)));
+    const supplied = targets.filter(({ address }) => !urls.some(({ fixed }) => fixed?.address === address));
+    if (supplied.some(({ address }) => plan.mayTrigger(address)))
+      throw new Failure('expect', { name: 'unusable-value', value: 'the URL', why: 'trigger' });
   } catch (error) {
     return { main, obstacle: asFailure(error) };
   }
@@ -47,7 +50,7 @@ export async function triggerAndFollow(
   if (!probes.headline?.ending) {
     if (ending) warnOfSettled(reporter, main);
     const fixed = urls.flatMap(({ fixed }) => fixed?.address ?? []);
-    if (!criteria?.provesChange)
+    if (!criteria?.provesChange && !probe.verdict.wantsDown)
       warnOfFirstPass(
         reporter,
         probes.results.filter(({ target }) => fixed.includes(target.address)),
@@ -76,13 +79,12 @@ async function readBaselines(
   { urls, probe }: FollowPlan,
   run: CallRunner,
   reporter: Reporter,
-): Promise<Map<number, Baseline>> {
+): Promise<{ baselines: Map<number, Baseline>; areWhole: boolean }> {
   const { criteria } = probe.verdict;
   const outcome = await run({
     ...probe,
     role: 'baseline',
     targets: numbered(urls.flatMap(({ fixed }) => fixed ?? [])),
-    isPerAddress: false,
     pacing: ONCE,
     verdict: {
       ...probe.verdict,
@@ -92,14 +94,24 @@ async function readBaselines(
     },
   });
   const baselines = new Map<number, Baseline>();
+  let areWhole = true;
   for (const result of outcome.results) {
     const { target, last, ending } = result;
     const facts =
       last && !ending && last.sign?.name !== 'sign-in-page' ? factsOf(last.reply, last.timing) : undefined;
     const baseline = facts && (last?.status === 404 ? NOTHING_THERE : await criteria?.baselineOf(facts));
-    if (baseline) baselines.set(target.number, baseline);
-    printBaseline(reporter, result, baseline);
+    if (baseline) baselines.set(target.number, joined(baseline, baselines.get(target.number)));
+    else areWhole = false;
+    if (ending?.stop !== 'interrupted') printBaseline(reporter, result, baseline);
     last?.reply?.body.discard();
   }
-  return baselines;
+  return { baselines, areWhole };
+}
+
+/** Under `each-address` a target has a baseline from each address, and a value is new only if none of them had it. */
+function joined(baseline: Baseline, earlier: Baseline | undefined): Baseline {
+  const digests = new Map(earlier?.digests);
+  for (const [subject, own] of baseline.digests)
+    digests.set(subject, new Set([...own, ...(digests.get(subject) ?? [])]));
+  return { ...baseline, digests };
 }

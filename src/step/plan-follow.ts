@@ -19,6 +19,8 @@ export interface FollowPlan {
   readonly probe: Omit<Call, 'targets'>;
   /** The trigger's reply is needed for more than its status, so the probes cannot stand in for one that was lost. */
   readonly needsReply: boolean;
+  /** Whether a GET of this address could fire the trigger again. */
+  readonly mayTrigger: (address: Address) => boolean;
 }
 
 // These describe the trigger's body or delivery. A method override would even turn each probe into another trigger.
@@ -71,10 +73,22 @@ export async function planFollow(
     },
     { addresses: samples.map(({ address }) => address), network, judging: ['wait-until', 'wait-extract'] },
   );
+  const { body, authorizer, signer, headers } = trigger.requestTo(hook);
+  // A hook that needs nothing but its secret URL often fires on a GET too, as Vercel's and Render's do.
+  const isBareHook = !body && !authorizer && !signer && headers.length === 0;
+  const mayTrigger = (address: Address): boolean =>
+    (onlyReads(trigger.method) || isBareHook) && hrefOf(address) === hrefOf(hook.address);
+  if (urls.some(({ fixed }) => fixed && mayTrigger(fixed.address))) {
+    const text =
+      'It is the trigger itself, so each probe could trigger again. Give the URL that shows the result.';
+    if (onlyReads(trigger.method)) inputs.fault('wait-url', text);
+    else inputs.warn('wait-url', text);
+  }
   checkProbe(inputs, trigger, probe, urls);
   return {
     urls,
     probe,
+    mayTrigger,
     needsReply: inputs.has('expect') || inputs.has('extract') || inputs.has('output-file'),
   };
 }
@@ -143,12 +157,19 @@ function checkProbe(
       'wait-until',
       '"changes" compares with a probe made before the trigger, so wait-url cannot take anything from the trigger\'s reply.',
     );
-  const hooks = onlyReads(trigger.method) ? trigger.targets.map(({ address }) => hrefOf(address)) : [];
-  if (urls.some(({ fixed }) => fixed && hooks.includes(hrefOf(fixed.address))))
-    inputs.fault(
-      'wait-url',
-      'It is the trigger itself, so each probe would trigger again. Give the URL that shows the result, or set method.',
+  for (const name of ['wait-until', 'abort-if'] as const) {
+    const text = inputs.get(name)?.toLowerCase() ?? '';
+    const used = trigger.verdict.criteria?.extractNames.find((each) =>
+      text.replaceAll('${', '').includes(`{${each.toLowerCase()}}`),
     );
+    if (used)
+      inputs.fault(
+        name,
+        `{${used}} is filled in only in wait-url. To compare with it, probe in a second step that uses the output.`,
+      );
+  }
+  if ((inputs.get('wait-hold') ?? 0) >= (inputs.get('total-timeout') ?? Infinity))
+    inputs.fault('wait-hold', 'It cannot end within total-timeout, which includes it. Raise total-timeout.');
   const taken = trigger.verdict.criteria?.extractNames.map((name) => name.toLowerCase()) ?? [];
   const twice = criteria?.extractNames.find((name) => taken.includes(name.toLowerCase()));
   if (twice)

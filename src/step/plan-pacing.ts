@@ -10,7 +10,12 @@ export function planPacing(inputs: Inputs, method: string): Pacing {
   const repeats = { retryOn: inputs.get('retry-on'), hasIdempotencyKey: inputs.has('idempotency-key') };
   inputs.requiredBy('wait', ['wait-interval', 'wait-successes', 'wait-hold', 'wait-for', 'wait-url']);
   inputs.requiredBy('wait-hold', ['wait-tolerance']);
-  inputs.requiredBy('wait-url', ['wait-until', 'wait-headers', 'wait-extract']);
+  inputs.requiredBy('wait-url', ['wait-headers', 'wait-extract']);
+  if (inputs.has('wait-until') && !inputs.has('wait-url'))
+    inputs.fault(
+      'wait-until',
+      'It needs wait-url, which is empty. To probe url itself, put the checks in expect.',
+    );
   if (!inputs.has('wait') || inputs.has('wait-url')) return planRetries(inputs, repeats);
   inputs.excludes(
     'wait',

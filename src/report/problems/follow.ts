@@ -18,6 +18,10 @@ const UNUSABLE = {
   ],
   'too-many': ['makes more than 1000 targets', SEE_REPLY],
   dots: ['makes a "." or ".." path segment, which would change the path', SEE_REPLY],
+  trigger: [
+    'is the trigger itself, which a probe could fire again',
+    'Give wait-url the URL that shows the result.',
+  ],
   'not-url': [
     'does not make a valid URL',
     `A value that opens the line must start with https:// or /. ${SEE_REPLY}`,
