@@ -78,7 +78,7 @@ describe('a redirect that is not followed is judged as any status', () => {
   ])('with %j, ok is %s', async (inputs, ok) => {
     const server = await serve(inTurn(to('../b c/é', 301), OK));
     const { outputs } = await runAction({ url: `${server.url}/x/y/z`, ...inputs });
-    expect(outputs).toMatchObject({ ok, 'status-code': '301', location: `${server.url}/x/b%20c/%C3%A9` });
+    expect(outputs).toMatchObject({ ok, 'status-code': '301', location: `${server.url}/x/b%20c/%E9` });
     expect(server.requests).toHaveLength(1);
   });
 

@@ -111,7 +111,7 @@ function judgedStatus({ kind, status }: Observation): number {
 
 /** The receiver cannot have acted, and another try may go better. */
 function isSafe(last: Observation): boolean {
-  if (last.wasAnswered) return false;
+  if (last.wasAnswered || last.isMalformed) return false;
   if (last.kind === 'auth') return last.isAuthTransient;
   if (!last.isSent) return ['dns', 'connect', 'proxy', 'timeout', 'network'].includes(last.kind ?? '');
   const { hasRetryAfter, isRateLimitUsedUp } = last.backpressure;

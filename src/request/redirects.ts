@@ -101,6 +101,11 @@ function isListed(rules: RedirectRules, address: Address): boolean {
   return rules.trustedOrigins.some((origin) => isSameOrigin(origin, address));
 }
 
+/** Whether the credentials that were given for `start` may go to `address`. */
+export function isTrustedOrigin(rules: RedirectRules, start: Address, address: Address): boolean {
+  return isSameOrigin(start, address) || isListed(rules, address);
+}
+
 /** Whether a page at `end` stands in for the one that was asked for, as a login wall does. */
 export function isAnotherHost(rules: RedirectRules, start: Address, end: Address): boolean {
   const site = ({ hostname }: Address): string => hostname.replace(/^www\./, '');
@@ -140,7 +145,7 @@ export function nextHop(
   if (!address) throw refusal('invalid');
   if (from.address.scheme === 'https' && address.scheme === 'http') throw refusal('downgrade');
   const isHome = isSameOrigin(start, address);
-  const isTrusted = from.isTrusted && (isHome || isListed(rules, address));
+  const isTrusted = from.isTrusted && isTrustedOrigin(rules, start, address);
   if (!isTrusted && carriesPayload && way === 'resend') throw refusal('other-origin');
   const method = way === 'get' && from.method !== 'HEAD' ? 'GET' : from.method;
   return { method, address, redirects, isTrusted, hasLeftOrigin: !isHome, isFollowUp };

@@ -4,6 +4,7 @@ import type { Inputs } from '../inputs/inputs.ts';
 import { hrefOf, isHttp, originOf, takesHeaders, type Address } from '../request/address.ts';
 import { headerValue, planHeaders, withDefaults } from '../request/headers.ts';
 import { onlyReads } from '../request/methods.ts';
+import { isTrustedOrigin } from '../request/redirects.ts';
 import type { Target } from '../request/targets.ts';
 import { MiB, MINUTE, SECOND } from '../support/units.ts';
 import type { Network } from '../transport/network.ts';
@@ -43,8 +44,7 @@ export async function planFollow(
     inputs.fault('wait-url', 'It follows one trigger. Give url one http:// or https:// URL.');
   if (!hook) return undefined;
 
-  const trusted = [hook.address, ...trigger.redirects.trustedOrigins].map(originOf);
-  const isTrusted = (address: Address): boolean => trusted.includes(originOf(address));
+  const isTrusted = (address: Address): boolean => isTrustedOrigin(trigger.redirects, hook.address, address);
   const context = { inputs, trigger: hook.address, criteria: trigger.verdict.criteria, isTrusted };
   const urls = inputs.check('wait-url', () => readWaitUrls(inputs.get('wait-url') ?? '', context)) ?? [];
   const samples = urls.map(({ sample }) => sample);
