@@ -53,6 +53,8 @@ const { output } = await build({
     // The source is ESM, as the toolkit is, but Node starts CommonJS sooner.
     format: 'cjs',
     dynamicImportInCjs: false,
+    // One character outside ASCII would make V8 hold and scan the whole file at two bytes a character.
+    charset: 'ascii',
     entryFileNames: '[name]/index.js',
     chunkFileNames: chunkName,
     // Libraries tell their classes and errors apart by name.

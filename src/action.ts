@@ -2,8 +2,7 @@ import { appendFileSync, fstatSync, type Stats } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import * as core from '@actions/core';
 import { fileProblem } from './support/failure.ts';
-import { readMeantInputs } from './inputs/meant-inputs.ts';
-import { INPUT_NAMES } from './inputs/table.ts';
+import { INPUT_NAMES, isInputName } from './inputs/table.ts';
 import { cancellationBy, exitWhenFlushed } from './support/process-exit.ts';
 import { runStep, type Host } from './step/run-step.ts';
 
@@ -18,7 +17,12 @@ const CHANNELS = {
 async function main(): Promise<number> {
   const { env } = process;
   const declared = INPUT_NAMES.map((name) => [name, core.getInput(name, { trimWhitespace: false })] as const);
-  const { raw, warnings, faults } = readMeantInputs(Object.fromEntries(declared), env);
+  const hasUnknown = Object.keys(env).some(
+    (key) => key.startsWith('INPUT_') && !isInputName(key.slice(6).toLowerCase()),
+  );
+  const { raw, warnings, faults } = hasUnknown
+    ? (await import('./inputs/meant-inputs.ts')).readMeantInputs(Object.fromEntries(declared), env)
+    : { raw: Object.fromEntries(declared), warnings: [], faults: [] };
   const host: Host = {
     env,
     cwd: process.cwd(),

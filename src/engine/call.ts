@@ -2,7 +2,7 @@ import type { Authorizer } from '../auth/authorizer.ts';
 import type { Signer } from '../auth/sign/signer.ts';
 import type { Body } from '../body/body.ts';
 import type { Baseline } from '../checks/criteria.ts';
-import type { ReplyPlan } from '../reply/destinations.ts';
+import type { ReplyPlan } from '../reply/reply-plan.ts';
 import type { Header } from '../request/headers.ts';
 import type { RedirectRules } from '../request/redirects.ts';
 import type { Target } from '../request/targets.ts';

@@ -1,6 +1,6 @@
 import type { Facts } from '../checks/criteria.ts';
 import type { BodyStore } from '../reply/body-store.ts';
-import { LARGEST_CHECKED } from '../reply/destinations.ts';
+import { LARGEST_CHECKED } from '../reply/reply-plan.ts';
 import { decodeBody } from '../reply/text.ts';
 import { hrefOf } from '../request/address.ts';
 import type { Header } from '../request/headers.ts';

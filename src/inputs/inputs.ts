@@ -4,7 +4,7 @@ import { isCredentialName, type Secrets } from '../secrets/secrets.ts';
 import { Expansion } from './expansion.ts';
 import { InputFault } from './fault.ts';
 import { INPUT_NAMES, INPUTS, type InputName, type InputSpec, type InputValue } from './table.ts';
-import { clockVariables, cutToLength } from './variables.ts';
+import { CLOCK_VARIABLES, cutToLength } from './variables.ts';
 
 export type RawInputs = Readonly<Partial<Record<InputName, string>>>;
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -124,10 +124,10 @@ export class Inputs {
 
   #readVariables(): Expansion {
     const variables = new Map<string, string>();
-    const clock = clockVariables(new Date());
+    const start = new Date();
     for (const { name, longest } of this.get('expand-env') ?? []) {
       // A name such as "constructor" finds something that is not text.
-      const whole: unknown = this.env[name] ?? clock.get(name);
+      const whole: unknown = this.env[name] ?? CLOCK_VARIABLES.get(name)?.(start);
       if (typeof whole !== 'string') {
         this.fault('expand-env', `${name} is not set. Set it in the step's env, or take it off the list.`);
         // Its name stands in for it, which spares the user the faults that only follow from this one.

@@ -2,7 +2,7 @@ import type { Inputs, RawInputs } from './inputs.ts';
 import { placeholdersIn, type Placeholder, type Source } from './placeholders.ts';
 import { INPUT_NAMES, INPUTS, type InputName, type InputSpec } from './table.ts';
 import { contentLines } from './values.ts';
-import { clockVariables } from './variables.ts';
+import { CLOCK_VARIABLES } from './variables.ts';
 
 /** The inputs in which `expand-env` works. */
 const EXPANDED: readonly InputName[] = [
@@ -29,7 +29,7 @@ export function checkVariableUse(inputs: Inputs, raw: RawInputs): void {
   const step = {
     isSigned: inputs.has('sign'),
     // The keys are listed because a look-up on Windows ignores letter case, and would find "$path".
-    available: new Set([...Object.keys(inputs.env), ...clockVariables(new Date()).keys()]),
+    available: new Set([...Object.keys(inputs.env), ...CLOCK_VARIABLES.keys()]),
     listed: new Set(expansion.variables.keys()),
     extracted: new Set(inputs.get('extract')?.map(({ name }) => name.toLowerCase())),
   };

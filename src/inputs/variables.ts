@@ -1,12 +1,10 @@
 // The values of `expand-env` that are not simply what the environment holds.
 
-/** The names that need not be in the environment. */
-export function clockVariables(start: Date): ReadonlyMap<string, string> {
-  return new Map([
-    ['NOW', start.toISOString().replace(/\.\d+Z$/, 'Z')],
-    ['NOW_UNIX', String(Math.floor(start.getTime() / 1000))],
-  ]);
-}
+/** The names that need not be in the environment. They are functions because formatting a date loads the time zones. */
+export const CLOCK_VARIABLES: ReadonlyMap<string, (start: Date) => string> = new Map([
+  ['NOW', (start: Date) => start.toISOString().replace(/\.\d+Z$/, 'Z')],
+  ['NOW_UNIX', (start: Date) => String(Math.floor(start.getTime() / 1000))],
+]);
 
 /** The longest start of `text` that fits and ends between two characters as a reader sees them. */
 export function cutToLength(text: string, longest: number): string {

@@ -5,7 +5,7 @@ import { Failure, fileProblem } from '../support/failure.ts';
 import { dropped } from '../support/early-collection.ts';
 import { MiB } from '../support/units.ts';
 import { TemporaryFile } from './temporary-file.ts';
-import { LARGEST_OUTPUT, type Destination, type ReplyPlan } from './destinations.ts';
+import { LARGEST_OUTPUT, type Destination, type ReplyPlan } from './reply-plan.ts';
 
 declare module '../support/failure.ts' {
   interface Problems {

@@ -1,6 +1,6 @@
 import type { Inputs } from '../inputs/inputs.ts';
 import type { Target } from '../request/targets.ts';
-import type { ReplyPlan } from './destinations.ts';
+import type { ReplyPlan } from './reply-plan.ts';
 
 /** How the name of a file ends whose own format is that coding. */
 const ENDINGS = new Map([

@@ -6,52 +6,20 @@ import { isHttp } from '../request/address.ts';
 import { percentDecode } from '../request/encoding.ts';
 import type { Target } from '../request/targets.ts';
 import { asFailure, type Failure } from '../support/failure.ts';
-import { KiB, MiB } from '../support/units.ts';
 import { asFileName, checkFileName, isNullDevice } from './file-names.ts';
+import type { Destination, ReplySurroundings } from './reply-plan.ts';
 import { checkWritable } from './writable.ts';
 
-export interface Destination {
-  readonly path: string;
-  /** A `file` is replaced, a `device` (or a pipe) is written in place, and `nothing` is the null device. */
-  readonly kind: 'file' | 'device' | 'nothing';
-}
-
-/** Where bodies go, and how large they may be. */
-export interface ReplyPlan {
-  readonly destinations: ReadonlyMap<Target, Destination>;
-  readonly largest: number;
-  /** A larger body moves to a file, so that many targets do not fill the memory. */
-  readonly largestInMemory: number;
-  readonly tempFolder: string;
-  readonly decodes?: (target: Target, coding: string) => boolean;
-}
-
-export interface ReplySurroundings {
-  readonly tempFolder: string;
-  /** Whether the runner reads commands from this file. */
-  readonly isLog: (file: Stats) => boolean;
-}
-
-export const LARGEST_OUTPUT = MiB;
-export const LARGEST_CHECKED = 100 * MiB;
-
-export function planReplies(
+/** Where `output-file` puts each target's body. A place that cannot be written stops the step before anything is sent. */
+export function planDestinations(
   inputs: Inputs,
+  typed: string,
   targets: readonly Target[],
-  { tempFolder, isLog }: ReplySurroundings,
-): ReplyPlan {
-  const typed = inputs.get('output-file');
-  const destinations =
-    typed === undefined
-      ? undefined
-      : inputs.check('output-file', () => readDestinations(inputs, typed, targets, isLog));
+  { isLog }: ReplySurroundings,
+): Map<Target, Destination> {
+  const destinations = inputs.check('output-file', () => readDestinations(inputs, typed, targets, isLog));
   if (destinations && !inputs.get('dry-run')) inputs.obstacle ??= obstacleAmong(destinations.values());
-  return {
-    destinations: destinations ?? new Map(),
-    largest: inputs.get('max-response-size') ?? (typed === undefined ? 100 * MiB : Infinity),
-    largestInMemory: Math.max(16 * KiB, Math.min(LARGEST_OUTPUT, (16 * MiB) / targets.length)),
-    tempFolder,
-  };
+  return destinations ?? new Map<Target, Destination>();
 }
 
 function readDestinations(

@@ -7,7 +7,7 @@ import type { Call } from '../engine/call.ts';
 import { isHttp } from '../request/address.ts';
 import type { Failure } from '../support/failure.ts';
 import { explain } from './problems/explain.ts';
-import { LARGEST_OUTPUT } from '../reply/destinations.ts';
+import { LARGEST_OUTPUT } from '../reply/reply-plan.ts';
 import { decodeBody } from '../reply/text.ts';
 import { count, formatSize, KiB } from '../support/units.ts';
 import type { Log } from './log.ts';

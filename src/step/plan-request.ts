@@ -1,11 +1,11 @@
 import { planAuthorization } from '../auth/authorization.ts';
 import type { Authorizer } from '../auth/authorizer.ts';
-import { planSigner } from '../auth/sign/plan-signer.ts';
 import type { Body } from '../body/body.ts';
 import { planBody } from '../body/plan-body.ts';
 import type { Call, RequestPlan } from '../engine/call.ts';
 import { InputFault } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
+import { INPUT_NAMES } from '../inputs/table.ts';
 import { isHttp, takesHeaders } from '../request/address.ts';
 import { checkHeaderValue, headerValue, headerValues, planHeaders, type Header } from '../request/headers.ts';
 import type { Target } from '../request/targets.ts';
@@ -21,7 +21,10 @@ export async function planRequest(
   const authorizerFor = await planAuthorization(inputs, targets, headers);
   const body = await planBody(inputs, headers);
   const addresses = targets.map((target) => target.address).filter(isHttp);
-  const signer = await planSigner(inputs, { headers, addresses });
+  const isSigned = INPUT_NAMES.some((name) => /^(sign|aws)\b/.test(name) && inputs.has(name));
+  const signer = isSigned
+    ? await (await import('../auth/sign/plan-signer.ts')).planSigner(inputs, { headers, addresses })
+    : undefined;
   const tokens = await planTokensIfAny(inputs, targets, network);
   const hasBody = inputs.has('body') || inputs.has('body-file') || inputs.has('files');
   const method = inputs.get('method') ?? (hasBody || signer?.purpose === 'webhook' ? 'POST' : 'GET');

@@ -1,7 +1,6 @@
 import type { Call, Shared } from '../engine/call.ts';
 import type { Inputs } from '../inputs/inputs.ts';
-import { planReplies, type ReplySurroundings } from '../reply/destinations.ts';
-import { planDecompression } from '../reply/decompression.ts';
+import type { ReplySurroundings } from '../reply/reply-plan.ts';
 import { hrefOf } from '../request/address.ts';
 import { onlyReads } from '../request/methods.ts';
 import { planRedirects } from '../request/redirects.ts';
@@ -11,6 +10,7 @@ import { planNetwork, type Network } from '../transport/network.ts';
 import { warnOfIdleResolve } from '../transport/resolve.ts';
 import type { FollowPlan } from './plan-follow.ts';
 import { planPacing } from './plan-pacing.ts';
+import { planReplies } from './plan-replies.ts';
 import { planRequest } from './plan-request.ts';
 import { planVerdict } from './plan-verdict.ts';
 import { withProbeOptions } from './probe-options.ts';
@@ -92,8 +92,6 @@ async function planCall(
   if (method === 'HEAD' && verdict.criteria?.needsBody && !inputs.has('wait-url'))
     inputs.fault('method', 'The reply to a HEAD has no body for a check or extract to read. Use GET.');
   const movesFile = inputs.has('body-file') || inputs.has('files') || inputs.has('output-file');
-  const replies = planReplies(inputs, targets, surroundings);
-  const acceptEncoding = (inputs.get('headers') ?? []).filter(({ name }) => /^accept-encoding$/i.test(name));
   return {
     targets,
     method,
@@ -101,10 +99,7 @@ async function planCall(
     pacing,
     verdict,
     redirects: planRedirects(inputs),
-    replies: {
-      ...replies,
-      decodes: planDecompression(inputs, replies, acceptEncoding.map(({ value }) => value).join()),
-    },
+    replies: await planReplies(inputs, targets, surroundings),
     attemptLimit: {
       ms: inputs.get('timeout') ?? (pacing.mode === 'gate' ? 10 : 30) * SECOND,
       isOnProgress: movesFile && !inputs.has('timeout') && pacing.mode === 'retry',

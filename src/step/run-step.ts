@@ -1,6 +1,5 @@
 import { Inputs, type RawInputs, type Surroundings } from '../inputs/inputs.ts';
-import { checkVariableUse } from '../inputs/placeholder-guard.ts';
-import type { ReplySurroundings } from '../reply/destinations.ts';
+import type { ReplySurroundings } from '../reply/reply-plan.ts';
 import { latest } from '../report/course.ts';
 import { bodyOutputs, printEnd, printStepFailure } from '../report/final-lines.ts';
 import { Log, type Printer } from '../report/log.ts';
@@ -36,6 +35,9 @@ export interface StepResult {
   readonly summary: string | undefined;
 }
 
+// Every way of writing a placeholder holds one of these, and plain JSON does not.
+const MAY_BE_PLACEHOLDER = /[$%]|\{[\w{-]/;
+
 type Ending = Omit<Report, 'elapsed' | 'extractNames'>;
 
 /** One step from its raw inputs to its outputs. It does not throw. */
@@ -48,7 +50,11 @@ export async function runStep(raw: RawInputs, host: Host): Promise<StepResult> {
   const plan = await planStep(inputs, host).catch(
     (error: unknown) => void inputs.faults.push(`${errorText(error)}.`),
   );
-  checkVariableUse(inputs, raw);
+  if (
+    inputs.has('expand-env') ||
+    [...Object.values(raw), inputs.bodyFileText].some((text) => text && MAY_BE_PLACEHOLDER.test(text))
+  )
+    (await import('../inputs/placeholder-guard.ts')).checkVariableUse(inputs, raw);
   // `abort-if` is planned for the trigger and again for the probe.
   for (const warning of new Set([...host.warnings, ...inputs.warnings])) log.say('warning', warning);
 
