@@ -1,6 +1,7 @@
 // A soak is an object with:
 // - `planRun(seed, number)`, which makes every choice of one run from those two alone;
-// - `perform(run)`, which resolves with the `broken` promises, the `log`, and the names that were `seen`, by group;
+// - `perform(run)`, which resolves with its `story` in a line, the `broken` promises, the `log`, and the names that were
+//   `seen`, by group;
 // - `expected`, the names that enough runs must have seen, so that no promise holds only for want of cases;
 // - `atOnce`, how many runs may go on together, and `sizeOf(run)` if a run counts as more than one.
 
@@ -16,8 +17,9 @@ export async function tallyOf({ perform, expected, atOnce }, runs, onLog = () =>
   const queue = runs.values();
   const work = async () => {
     for (const run of queue) {
-      const { broken, seen, log } = await perform(run);
-      for (const [promise, what] of broken) violations.push({ promise, number: run.number, what });
+      const { story, broken, seen, log } = await perform(run);
+      for (const [promise, what] of broken)
+        violations.push({ promise, number: run.number, what: `${story}: ${what}` });
       for (const [group, names] of Object.entries(seen)) {
         counts[group] ??= {};
         for (const name of names) counts[group][name] = (counts[group][name] ?? 0) + 1;

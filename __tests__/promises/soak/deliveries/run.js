@@ -64,7 +64,12 @@ async function perform(plan) {
   const verdicts = JSON.parse(result.outputs.results ?? '[]');
   const broken = [...brokenPromises(run, receiver, result, verdicts)];
   for (const folder of [result.cwd, dirname(result.temp)]) rmSync(folder, { recursive: true });
-  return { broken, seen: seenIn(run, receiver.records, verdicts), log: result.log };
+  return {
+    story: `${run.temper}, ${run.route.name}`,
+    broken,
+    seen: seenIn(run, receiver.records, verdicts),
+    log: result.log,
+  };
 }
 
 const CASES = {

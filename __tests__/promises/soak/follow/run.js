@@ -95,10 +95,8 @@ async function perform(run) {
   const story = `by ${run.way}, ${run.deploys.map(({ fate }) => fate).join(' and ')}, ${stages.join(', ')}`;
   const limit = result.isGreen && !service.isLive && statedLimit(front, result);
   return {
-    broken: [...brokenPromises(run, front, service, result)].map(([promise, what]) => [
-      promise,
-      `${story}: ${what}`,
-    ]),
+    story,
+    broken: [...brokenPromises(run, front, service, result)],
     log: result.log,
     seen: {
       ways: [run.way],
