@@ -54,9 +54,6 @@ function pacingOf(temper, { below, pick }) {
   return { ...pick(retrying, retrying, retrying, gate), timeout: '2m', 'connect-timeout': '2m' };
 }
 
-// Hookline does not yet judge these rightly when another redirect came before them.
-const ONLY_FIRST = ['send to its own login page', "send to a stranger's sign-in form"];
-
 /** The faults of each delivery, a connection each. After them the receiver accepts. */
 function scriptsOf(run, targets, { below, pick }) {
   const possible = Object.keys(FAULTS).filter(
@@ -64,7 +61,7 @@ function scriptsOf(run, targets, { below, pick }) {
       (!FAULTS[name].when || FAULTS[name].when(run)) && !(FAULTS[name].stalls && run.temper === 'patient'),
   );
   if (run.bodyKind === 'huge file' && run.number % 2 === 0) return [['answer 200 and drop the body']];
-  const later = possible.filter((name) => FAULTS[name].at !== 'door' && !ONLY_FIRST.includes(name));
+  const later = possible.filter((name) => FAULTS[name].at !== 'door');
   const mild = later.filter((name) => ['none', 'safe'].includes(FAULTS[name].harm));
   // First faults are dealt in turn, so that a few runs meet them all.
   const offset = below(possible.length);

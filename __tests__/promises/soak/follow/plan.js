@@ -53,20 +53,11 @@ export const WAYS = {
 };
 const TURNS = [...Object.keys(WAYS), 'changes', 'changes'];
 
-// Hookline still takes these pages for a baseline.
-const NOT_YET_AT_BASELINE = [
-  'show a sign-in page with 203',
-  'send to a login page',
-  'show a maintenance page',
-  'say that the rules were not satisfied',
-];
-
 /** The front's faults at each stage, a request each. After them it passes requests on. */
 function scriptsOf(run, { pick, some }) {
   const possibleAt = (stage) =>
     Object.keys(FAULTS).filter((name) => {
       const { when, stalls } = FAULTS[name];
-      if (stage === 'baseline' && NOT_YET_AT_BASELINE.includes(name)) return false;
       // A probe is given ten seconds at least, so only a hasty run, whose limits are shorter, can afford it a stall.
       return (when?.(run, stage) ?? true) && (!stalls || stage === 'trigger' || run.isHasty);
     });
