@@ -1,52 +1,41 @@
 import { mkdirSync, rmSync } from 'node:fs';
+import http2 from 'node:http2';
 import { join } from 'node:path';
 import { ERROR_KINDS } from '../../src/support/failure.ts';
 import { makeCertificate } from '../support/certificates.js';
 import { tempFolder } from '../support/cleanup.js';
-import { freePort, serve } from '../support/servers.js';
-import { ENCODINGS, leaksIn, marker, PARTIAL_ENCODINGS } from './leaks/encodings.js';
+import { freePort, listen, serve, serveSocket } from '../support/servers.js';
+import { ALL_ENCODINGS, echo, LEVELS } from './leaks/echo.js';
+import { leaksIn, marker } from './leaks/encodings.js';
 import { ENTRIES, HOSTILE, obeyedIn } from './leaks/entries.js';
-import { HOST, KEY_LINE, LOGINS, Planted } from './leaks/planted.js';
+import { HOST, LOGINS, Planted } from './leaks/planted.js';
 
-const LEVELS = ['quiet', 'normal', 'verbose'];
-const ALL_ENCODINGS = Object.entries({ ...ENCODINGS, ...PARTIAL_ENCODINGS });
 const LOGIN_NAMES = Object.keys(LOGINS);
 const selfSigned = makeCertificate({ name: HOST });
 
-const headerSafe = (text) => Buffer.from(text.replace(/[\x00-\x1f\x7f]/g, ' ')).toString('latin1');
+const DIGEST_CHALLENGE = {
+  status: 401,
+  headers: { 'WWW-Authenticate': 'Digest realm="hooks", nonce="1", qop="auth"' },
+};
 
-/** A reply that has every secret in its reason phrase, headers, Location and body, in one encoding. */
-function echo(planted, request, [name, encode], { status = 500, location, missing = 0 }) {
-  const madeUp = [KEY_LINE, ...planted.overhear(request.headers)];
-  const cookie = planted.plant('cookie from the server');
-  const place = `/next/${planted.plant('Location')}`;
-  const values = [...planted.values, ...(name in ENCODINGS ? madeUp : [])];
-  const all = values.map((value) => encode(value)).join(' ');
-  const body = `Echo as ${name}: ${all}\n${HOSTILE}`;
-  const head = [
-    `HTTP/1.1 ${status} ${all}`,
-    `Location: ${location ?? ''}${place}?back=${encodeURIComponent(encode(planted.values[0]))}`,
-    `Set-Cookie: session=${cookie}`,
-    `WWW-Authenticate: Bearer error="${all}"`,
-    `X-Echo: ${all}`,
-    `X-Hostile: ${HOSTILE}`,
-    `Content-Length: ${Buffer.byteLength(body) + missing}`,
-  ];
-  request.socket.write(`${head.map(headerSafe).join('\r\n')}\r\n\r\n`, 'latin1');
-  request.socket.write(body);
-}
-
-async function run(entry, { login, encoding, inputs, env, reply = {}, after, isClosed, tls, ...shape }) {
+async function run(
+  entry,
+  { login, encoding, inputs, env, reply = {}, after, isClosed, tls, refuseToken, ownStep, ...shape },
+) {
   const planted = new Planted();
+  planted.refuseToken = refuseToken?.(planted);
   let child;
   const answer = (request) => {
+    if (login === 'Digest' && !request.headers.authorization) return DIGEST_CHALLENGE;
     const target = Number(/\/(\d+)\/hooks/.exec(request.url)?.[1] ?? 0);
     echo(planted, request, ALL_ENCODINGS[(encoding + target) % ALL_ENCODINGS.length], reply);
     if (after) after({ child, socket: request.socket });
     else request.socket.end();
   };
   const port = isClosed ? await freePort() : (await serve(answer, { tls })).port;
-  const step = await planted.step({ login, port, ...shape });
+  // Digest signs the query too, and so cannot be used with sign-query.
+  const signsQuery = encoding % 2 === 1 && login !== 'Digest';
+  const step = await (ownStep?.(planted) ?? planted.step({ login, port, signsQuery, ...shape }));
   const result = await ENTRIES[entry](
     { ...step.inputs, ...(typeof inputs === 'function' ? inputs(planted) : inputs) },
     { env: { ...step.env, ...env }, started: (started) => (child = started) },
@@ -56,7 +45,33 @@ async function run(entry, { login, encoding, inputs, env, reply = {}, after, isC
   return result;
 }
 
-const direct = { hasProxy: false };
+/** A token service that repeats every secret in its error. */
+const refusesIn = (encode) => (planted) => (request) => {
+  const all = [...planted.values, ...planted.overhear(request)].map((value) => encode(value));
+  return {
+    status: 400,
+    body: { error: all[0], error_description: `${HOSTILE.slice(0, 60)} ${all.reverse().join(' ')}` },
+  };
+};
+
+/** A step that asks a service whether it is ready, and is told why not in words that hold its secrets. */
+async function unreadyService({ plant }, scheme) {
+  const [host, token] = [plant('host').toLowerCase(), scheme === 'grpc' ? plant('bearer-token') : ''];
+  const why = `${host} ${token} ${HOSTILE}`;
+  const refuse = (stream) =>
+    stream.respond(
+      { 'content-type': 'application/grpc', 'grpc-status': 14, 'grpc-message': encodeURIComponent(why) },
+      { endStream: true },
+    );
+  const { port } = await (scheme === 'grpc'
+    ? listen(http2.createServer().on('stream', refuse))
+    : serveSocket((socket) => socket.resume().end(`-LOADING ${why}\r\n`)));
+  const place = { url: `${scheme}://${HOST}:${port}`, resolve: `${HOST}:${port}:127.0.0.1` };
+  return { inputs: { ...place, 'bearer-token': token, retries: 0, summary: 'always' } };
+}
+
+const direct = { route: 'direct' };
+/** How to make a step end in each error kind. Some have several ways, and take one by the index of the log level. */
 const ENDINGS = {
   input: () => ({
     inputs: ({ plant }) => ({
@@ -66,14 +81,19 @@ const ENDINGS = {
       mask: plant('fragment'),
     }),
   }),
-  auth: async () => {
+  auth: async (index) => {
+    if (index > 0) return { login: 'token-url', refuseToken: refusesIn(ALL_ENCODINGS[index * 4][1]) };
     const service = await serve(({ url, headers }) => ({ status: 403, body: { url, headers } }));
     const env = { ACTIONS_ID_TOKEN_REQUEST_URL: `${service.url}/${marker('OIDC path')}` };
     return { login: 'OIDC', env };
   },
   dns: () => ({ ...direct, inputs: { resolve: '' } }),
   connect: () => ({ ...direct, isClosed: true }),
-  proxy: () => ({ login: 'password', reply: { status: 407 } }),
+  proxy: (index) => ({
+    login: 'password',
+    reply: { status: 407 },
+    route: index === 1 ? 'refused SOCKS' : 'proxy',
+  }),
   tls: () => ({ ...direct, scheme: 'https', tls: selfSigned }),
   timeout: () => ({ reply: { missing: 1 }, after: () => {}, inputs: { timeout: '600ms' } }),
   network: () => ({ reply: { status: 200, missing: 1 } }),
@@ -88,6 +108,14 @@ const ENDINGS = {
     };
     return { reply: { status: 200, missing: 1 }, inputs: { 'output-file': path }, after };
   },
+  blocked: (index) => ({
+    reply: [
+      { status: 202, lines: ['x-amzn-waf-action: challenge'] },
+      { status: 200, lines: ['cf-mitigated: challenge'] },
+      { status: 203, lines: ['Content-Type: text/html'] },
+    ][index],
+  }),
+  'not-ready': (index) => ({ ownStep: (planted) => unreadyService(planted, index === 1 ? 'redis' : 'grpc') }),
   status: () => ({
     ...direct,
     scheme: 'https',
@@ -114,7 +142,7 @@ describe.each(Object.keys(ENTRIES))('the %s', (entry) => {
     const runs = LEVELS.map(async (log, index) => {
       const turn = kinds.indexOf(kind) * LEVELS.length + index;
       const login = LOGIN_NAMES[turn % LOGIN_NAMES.length];
-      const ending = { login, encoding: turn, ...(await ENDINGS[kind]()) };
+      const ending = { login, encoding: turn, ...(await ENDINGS[kind](index)) };
       const inputs = (planted) => ({ log, ...(ending.inputs?.call?.(null, planted) ?? ending.inputs) });
       const { outputs, summary } = await run(entry, { ...ending, inputs });
       expect(outputs['error-kind']).toBe(kind);
@@ -125,6 +153,18 @@ describe.each(Object.keys(ENTRIES))('the %s', (entry) => {
 
   test.each(LOGIN_NAMES)('prints no secret that is echoed in any encoding, with %s', async (login) => {
     const shape = { login, encoding: 0, targets: ALL_ENCODINGS.length };
+    const { log } = await run(entry, { ...shape, inputs: { log: 'verbose' } });
+    for (const [name] of ALL_ENCODINGS) expect(log).toMatch(new RegExp(`Echo as ${name}: \\S*\\*\\*\\*`));
+  });
+
+  test('prints no secret that is echoed in any encoding, with SOCKS and a signature in the query', async () => {
+    const shape = {
+      login: 'password',
+      route: 'SOCKS',
+      signsQuery: true,
+      encoding: 0,
+      targets: ALL_ENCODINGS.length,
+    };
     const { log } = await run(entry, { ...shape, inputs: { log: 'verbose' } });
     for (const [name] of ALL_ENCODINGS) expect(log).toMatch(new RegExp(`Echo as ${name}: \\S*\\*\\*\\*`));
   });

@@ -1,10 +1,12 @@
 import { createPrivateKey } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
+import net from 'node:net';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { makeCertificate } from '../../support/certificates.js';
 import { tempFolder } from '../../support/cleanup.js';
 import { preloading } from '../../support/preload.js';
-import { serve } from '../../support/servers.js';
+import { serve, serveSocket } from '../../support/servers.js';
 import { marker } from './encodings.js';
 
 // What encodings disagree on.
@@ -22,8 +24,49 @@ const CLIENT_KEY = createPrivateKey(client.key).export({
   passphrase: `${marker('passphrase')}${AWKWARD}z`,
 });
 /** Unlike a marker, it is new in every run of the tests. */
-export const KEY_LINE = CLIENT_KEY.split('\n')[3];
+const KEY_LINE = CLIENT_KEY.split('\n')[3];
 export const HOST = `${marker('host').toLowerCase()}.hooks.test`;
+
+async function oidcService({ plant }) {
+  const value = `e30.${plant('OIDC claims')}.${plant('OIDC signature')}`;
+  const service = await serve(() => ({ body: { value } }));
+  return {
+    ACTIONS_ID_TOKEN_REQUEST_URL: `${service.url}/${plant('OIDC path')}?api-version=2`,
+    ACTIONS_ID_TOKEN_REQUEST_TOKEN: plant('OIDC request token'),
+  };
+}
+
+/** The URL of a token service. It issues a token, unless the test has set how it should `refuseToken`. */
+async function tokenUrl(planted) {
+  const { plant, refuseToken } = planted;
+  const body = { access_token: plant('access token', '/+='), refresh_token: marker('refresh token') };
+  planted.markers['refresh token'] = body.refresh_token;
+  const { port } = await serve(refuseToken ?? (() => ({ body })));
+  const login = `ci:${encodeURIComponent(plant('client password', AWKWARD))}`;
+  return `http://${login}@127.0.0.1:${port}/${plant('token-url path')}/token?key=${plant('token-url query')}`;
+}
+
+/** A SOCKS proxy that takes any login and leads to `port`, or without a port refuses the login. */
+function serveSocks(port) {
+  return serveSocket((client) => {
+    const answers = port
+      ? [
+          [5, 2],
+          [1, 0],
+          [5, 0, 0, 1, 0, 0, 0, 0, 0, 0],
+        ]
+      : [
+          [5, 2],
+          [1, 1],
+        ];
+    client.on('data', function answer() {
+      client.write(Buffer.from(answers.shift()));
+      if (answers.length > 0) return;
+      client.off('data', answer);
+      if (port) pipeline(client, net.connect(port, '127.0.0.1'), client, () => {});
+    });
+  });
+}
 
 /** The ways to authorise a request, of which a step may use only one. */
 export const LOGINS = {
@@ -34,15 +77,31 @@ export const LOGINS = {
     login: `${plant('URL user')}:${encodeURIComponent(plant('URL password', AWKWARD))}@`,
   }),
   'an Authorization header': ({ plant }) => ({ header: `Authorization: Token ${plant('Authorization')}` }),
-  OIDC: async ({ plant }) => {
-    const value = `e30.${plant('OIDC claims')}.${plant('OIDC signature')}`;
-    const service = await serve(() => ({ body: { value } }));
-    const env = {
-      ACTIONS_ID_TOKEN_REQUEST_URL: `${service.url}/${plant('OIDC path')}?api-version=2`,
-      ACTIONS_ID_TOKEN_REQUEST_TOKEN: plant('OIDC request token'),
+  Digest: ({ plant }) => ({
+    inputs: { 'auth-scheme': 'digest', username: 'ci', password: plant('Digest password', AWKWARD) },
+  }),
+  OIDC: async (planted) => ({
+    inputs: { 'oidc-audience': 'hooks' },
+    env: await oidcService(planted),
+    usesService: true,
+  }),
+  'token-url': async (planted) => {
+    const { plant } = planted;
+    const params = [`client_secret: ${plant('client_secret', '/+<ä&%')}`, `assertion: ${plant('assertion')}`];
+    return {
+      inputs: { 'token-url': await tokenUrl(planted), 'token-params': params.join('\n') },
+      usesService: true,
     };
-    return { inputs: { 'oidc-audience': 'hooks' }, env };
   },
+  'a keyless exchange': async (planted) => ({
+    inputs: {
+      'token-url': await tokenUrl(planted),
+      'token-params': 'subject_token: {oidc}',
+      'oidc-audience': 'hooks',
+    },
+    env: await oidcService(planted),
+    usesService: true,
+  }),
   AWS: ({ plant }) => ({
     inputs: { sign: 'aws-sigv4', 'aws-service': 'lambda', 'aws-region': 'eu-west-1' },
     env: {
@@ -56,7 +115,8 @@ export const LOGINS = {
 /** The secrets of one step. A server echoes `values`; no trace of `markers` may be printed. */
 export class Planted {
   values = [];
-  markers = { 'client-key': KEY_LINE };
+  markers = {};
+  keyLines = [];
 
   plant = (name, awkward = '') => {
     const core = (this.markers[name] = marker(name));
@@ -65,10 +125,15 @@ export class Planted {
     return value;
   };
 
-  /** A step with a secret in every place that takes one. The server at `port` is its proxy too, if it has one. */
-  async step({ login, port, scheme = 'http', hasProxy = true, targets = 1 }) {
+  /**
+   * A step with a secret in every place that takes one. Its `route` is `proxy` (the server at `port` plays that too),
+   * `SOCKS`, `refused SOCKS` or `direct`.
+   */
+  async step({ login, port, scheme = 'http', route = 'proxy', signsQuery, targets = 1 }) {
     const { plant } = this;
     const way = await LOGINS[login](this);
+    this.markers['client-key'] = KEY_LINE;
+    this.keyLines.push(KEY_LINE);
     this.markers.host = HOST.split('.')[0];
     this.values.push(HOST, this.markers.host);
     const path = `/hooks/${plant('path')}/${encodeURIComponent(plant('escaped path', ' ä'))}`;
@@ -85,7 +150,7 @@ export class Planted {
       'X-Deploy-Token: ${DEPLOY_TOKEN}',
       way.header ?? '',
     ];
-    const proxy = () => `http://ci:${encodeURIComponent(plant('proxy password', AWKWARD))}@127.0.0.1:${port}`;
+    const signing = signsQuery ? { sign: 'hmac-sha256', 'sign-query': 'mac: {hex}' } : { sign: 'github' };
     const inputs = {
       url: urls.join('\n'),
       query: `token: ${plant('query input', AWKWARD)}`,
@@ -96,9 +161,9 @@ export class Planted {
       'client-cert': client.cert,
       'client-key': CLIENT_KEY,
       'client-key-passphrase': plant('passphrase', AWKWARD),
-      ...(login !== 'AWS' && { sign: 'github', 'sign-secret': plant('sign-secret', AWKWARD) }),
-      // The token service is another server, which this proxy would not reach.
-      ...(hasProxy && login !== 'OIDC' ? { proxy: proxy() } : { resolve: `${HOST}:${port}:127.0.0.1` }),
+      ...(login !== 'AWS' && { ...signing, 'sign-secret': plant('sign-secret', AWKWARD) }),
+      // A token service is another server, which these proxies would not reach.
+      ...(await this.#routeInputs(way.usesService ? 'direct' : route, port)),
       ...way.inputs,
       retries: 0,
       summary: 'always',
@@ -107,11 +172,19 @@ export class Planted {
     return { inputs, env: { ...NO_DNS, ...variables, ...way.env } };
   }
 
+  async #routeInputs(route, port) {
+    if (route === 'direct') return { resolve: `${HOST}:${port}:127.0.0.1` };
+    const login = `ci:${encodeURIComponent(this.plant(`${route} password`, AWKWARD))}`;
+    if (route === 'proxy') return { proxy: `http://${login}@127.0.0.1:${port}` };
+    const socks = await serveSocks(route === 'SOCKS' && port);
+    return { proxy: `socks5h://${login}@127.0.0.1:${socks.port}` };
+  }
+
   /** The signatures and encoded logins in a request, which become markers too. */
-  overhear(headers) {
+  overhear({ url, headers }) {
     const { authorization, 'proxy-authorization': proxy, 'x-hub-signature-256': signature } = headers;
-    const derived = [authorization, proxy, signature].flatMap(
-      (header) => /(?:^Basic |^sha256=|Signature=)(.+)/.exec(header)?.[1] ?? [],
+    const derived = [authorization, proxy, signature, url].flatMap(
+      (text) => /(?:^Basic |^sha256=|Signature=|response="|&mac=)([^"]+)/.exec(text)?.[1] ?? [],
     );
     for (const value of derived) this.markers[`derived value ${value.slice(0, 8)}`] = value;
     return derived;
