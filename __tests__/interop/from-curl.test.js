@@ -1,10 +1,12 @@
+import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import net from 'node:net';
 import { join } from 'node:path';
 import { stepForPasted } from '../../src/migrate/from-curl.ts';
 import { essenceOf } from '../migrate/curl/essence.js';
 import { readStep } from '../migrate/curl/step.js';
 import { makeAuthority, makeCertificate } from '../support/certificates.js';
-import { tempFolder } from '../support/cleanup.js';
+import { atEnd, tempFolder } from '../support/cleanup.js';
 import { describeWith } from '../support/programs.js';
 import { runAction, runProgram } from '../support/run.js';
 import { serve } from '../support/servers.js';
@@ -156,6 +158,30 @@ describeWith(['curl', 'bash'], 'the printed step beside real curl', () => {
   test('does not repeat a POST that may have been acted on, as its comment says', async () => {
     const { curl, step } = await runBoth('curl -f --retry 1 -d a=1 URL', { answer: () => ({ status: 500 }) });
     expect([curl.requests.length, step.requests.length]).toEqual([2, 1]);
+  });
+
+  test('answers a Digest challenge as --digest does', async () => {
+    const challenge = { status: 401, headers: { 'WWW-Authenticate': 'Digest realm="r", nonce="n"' } };
+    const answer = ({ headers }) => (headers.authorization ? {} : challenge);
+    const { curl, step } = await runBoth('curl -f --digest -u name:word URL/a', { answer });
+    const proofOf = ({ requests }) => /response="(\w+)"/.exec(requests[1].headers.authorization)[1];
+    expect(proofOf(step)).toBe(proofOf(curl));
+  });
+
+  test('connects to the same Unix socket', async () => {
+    const path = join(tempFolder(), 'app.sock');
+    // The socket leads to the test's server, whose port the URL names.
+    const relay = net.createServer((socket) =>
+      socket.once('data', (head) => {
+        const onward = net.connect(/127\.0\.0\.1:(\d+)/.exec(head)[1], '127.0.0.1');
+        onward.write(head.toString().replace(' /a ', ' /relayed '));
+        socket.pipe(onward).pipe(socket);
+      }),
+    );
+    await once(relay.listen(path), 'listening');
+    atEnd(() => relay.close());
+    const { step } = await expectSame(`curl --unix-socket '${path}' URL/a`);
+    expect(step.requests[0].url).toBe('/relayed');
   });
 
   test('gives up as --max-time does', async () => {

@@ -222,8 +222,8 @@ describeWith(['curl', 'bash', 'jq', 'openssl'], 'a migrated script beside the or
         id=$(jq -r .deploy.id <<< "$reply")
         echo "id=$id" >> "$GITHUB_OUTPUT"
         echo "page=$(echo "$reply" | jq -r '.links[0] // empty')" >> $GITHUB_OUTPUT`,
-        [[json({ deploy: { id: 7 }, links: ['/7'] })], [json({})], [PAGE], [500]],
-        '1100',
+        [[json({ deploy: { id: 7 }, links: ['/7'] })], [json({})], [PAGE], [json([])], [500]],
+        '11000',
       ],
       [
         'the status',

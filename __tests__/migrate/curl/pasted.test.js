@@ -35,6 +35,8 @@ describe('a pasted command', () => {
     ['a prompt', '$ curl -f url'],
     ['comments and blank lines', '#!/bin/sh\n\n# deploy\ncurl -f url;\n\n# done\n'],
     ['the key of a step', '  - run: |\n      curl -f \\\n        url'],
+    ['a Markdown fence', '```sh\ncurl -f url\n```\n'],
+    ['the start of a YAML document', '---\n- run: curl -f url\n'],
     ['a folded block', 'run: >-\n  curl\n  -f\n  url\n'],
     ['redirected errors', 'curl -f url 2>&1 2> log'],
   ])('is the same with %s', (_, text) => {

@@ -113,6 +113,12 @@ test('a value that an earlier step may have changed is not taken from the job', 
   expect(() => rewrite(`sleep $N; curl ${URL}`, around)).toThrow('sleep depends on $N');
 });
 
+test("a condition reads the runner's variables from their own context", () => {
+  expect(rewrite(`[ "$GITHUB_RUN_ATTEMPT" != 1 ] || curl ${URL}`).steps[0].condition).toBe(
+    "github.run_attempt == '1'",
+  );
+});
+
 test('a secret reaches a condition through env', () => {
   const [step] = rewrite(`[ -z "\${{ secrets.HOOK }}" ] || curl "\${{ secrets.HOOK }}"`).steps;
   expect(step.condition).toBe("env.SECRETS_HOOK != ''");
@@ -195,6 +201,12 @@ test.each([
   [`curl ${URL}`, 'In a container', { job: { container: 'alpine' } }],
   [`curl ${URL}; while :; do :; done`, 'loops for too long'],
   [`a=x; while :; do a=$a$a; done; curl ${URL}`, 'grows too large'],
+  [`for i in $(seq 1800); do curl -f ${URL} && exit 0; done; exit 1`, 'more than 1000 times'],
+  [`timeout 1h bash -c 'until curl -f ${URL}; do sleep 1; done'`, 'more than 1000 times'],
+  [
+    `if [ "$GITHUB_REF" = a ]; then P=a; else P=b; fi; echo "id=$(curl ${URL}$P)" >> $GITHUB_OUTPUT`,
+    'only one step can have them',
+  ],
   [`f() { f; }; f; curl ${URL}`, 'calls itself'],
 ])('leaves %j alone, and says "%s"', (run, words, around = undefined) => {
   expect(() => rewrite(run, around)).toThrow(words);

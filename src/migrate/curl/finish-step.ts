@@ -47,7 +47,7 @@ export function finishStep(step: StepBuilder, namesInUse: Iterable<string> = [])
   }
   if (expanded.size > 0) inputs.set('expand-env', [...expanded].join(', '));
   const inCondition = (placeholder: Placeholder): string =>
-    TEXT_IN_CONDITION.test(expressionOf(placeholder))
+    placeholder.kind === 'variable' || TEXT_IN_CONDITION.test(placeholder.source)
       ? expressionOf(placeholder)
       : `env.${nameOf(placeholder)}`;
   return {

@@ -40,7 +40,7 @@ export function callsCurl(text: string): boolean {
   });
 }
 
-export function nodesOf(root: SyntaxNode): SyntaxNode[] {
+function nodesOf(root: SyntaxNode): SyntaxNode[] {
   const nodes = [root];
   for (const node of nodes) forEachChild(node, (child) => void nodes.push(child));
   return nodes;

@@ -9,7 +9,7 @@ const QUOTED = String.raw`\$'(?:\\.|[^'\\])*'|'[^']*'|"(?:\\.|[^"\\])*"|(?<=^|\s
 
 /** The step that the text is, or one with the text as its script. */
 export function readPasted(pasted: string): Mapping {
-  const text = withoutMargin(pasted.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n'));
+  const text = withoutMargin(withoutFrame(pasted.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n')));
   if (/^\s*curl(\.exe)? (\^"|.* [`^]$)/m.test(text.slice(0, 4096))) {
     throw new InputFault(
       'The command is written for cmd or PowerShell. Paste it as for bash: in a browser, "Copy as cURL (bash)".',
@@ -22,6 +22,12 @@ export function readPasted(pasted: string): Mapping {
   return { ...step, run: mended(String(step.run)) };
 }
 
+/** Takes off a Markdown fence around the text, and YAML's "---" above it. */
+function withoutFrame(text: string): string {
+  const fenced = /^```\w*\n(.*)\n *```$/s.exec(text.trim())?.[1];
+  return (fenced ?? text).replace(/^--- *\n/, '');
+}
+
 function readStep(text: string): Mapping {
   const document = parseDocument(text);
   if (document.errors.length > 0) {
@@ -31,7 +37,7 @@ function readStep(text: string): Mapping {
       return { run: style.startsWith('>') ? script.replace(/\s*\n\s*/g, ' ') : withoutMargin(script) };
     const line = document.errors[0]?.linePos?.[0].line ?? 1;
     throw new InputFault(
-      `The step is not valid YAML at line ${line}. Paste it with the indentation of its first line.`,
+      `The step is not valid YAML at line ${line}. Paste it with the indentation of its first line, and with plain spaces for tabs and no-break spaces.`,
     );
   }
   const [step, other] = [document.toJS() as Mapping | Mapping[]].flat();

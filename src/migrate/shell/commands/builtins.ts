@@ -55,6 +55,7 @@ function set({ args, shell }: Call): number {
 function sleep({ args, shell }: Call): number {
   const end = args.reduce((time, text) => time + secondsIn(text, 'sleep'), shell.trial.clock);
   shell.trial.clock = Math.min(end, shell.deadline);
+  if (shell.deadline < Infinity) shell.trial.counts.add(String(end));
   if (end < shell.deadline) return 0;
   shell.trial.readsClock = true;
   return jump('exit', TIMED_OUT);

@@ -5,6 +5,8 @@ import { type Formula, type Term, untestable } from './formula.ts';
 
 /** As for jq, an empty body is no error. */
 export const IS_JSON = '$ exists || size == 0';
+/** jq fails when it is asked for a member of an array or of a string. */
+export const IS_OBJECT = String.raw`body matches /^\s*(\{|$)/`;
 
 export function isNotJson({ answers }: Reply): boolean {
   return answerTo(answers, NOT_JSON) === YES;

@@ -29,6 +29,11 @@ export function mergeSettings(plans: readonly PlanInSetting[], questions: readon
     throw new InputFault(
       'The script never gets as far as its curl command. Check its conditions, or remove the step.',
     );
+  if (steps.filter(({ keepsId }) => keepsId).length > 1) {
+    throw new InputFault(
+      'Which request sets the outputs depends on a variable, and only one step can have them. Choose the value in env, with an expression.',
+    );
+  }
   const formulaOf = (among: readonly PlanInSetting[], isIn: (plan: PlanInSetting) => boolean): Formula => {
     const settings = (side: boolean): Answers[] =>
       among.filter((plan) => isIn(plan) === side).map(({ setting }) => setting);
@@ -99,6 +104,9 @@ function inOrder(lists: readonly (readonly StepBuilder[])[]): StepBuilder[] {
 function expressionFor({ joint, terms }: Formula): string {
   const tests = terms.map(({ question, answers }) => {
     if (question.kind !== 'value') throw untestable(question);
+    if (/^(HOME|PWD)$/.test(onlyPlaceholder(question.subject)?.source ?? '')) {
+      throw new InputFault('The script tests $HOME or $PWD, which "if" cannot read. Take the test out.');
+    }
     const isNegated = answers.includes(OTHER);
     const values = question.cases.filter((value) => answers.includes(value) !== isNegated);
     const each = values.map(

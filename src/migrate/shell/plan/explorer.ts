@@ -164,6 +164,11 @@ export class Explorer {
 
   #outcome(key: string, reply: Reply, first?: Trial): Outcome {
     const trial = first && first.ending !== 'cut-short' ? first : this.#runWith(key, reply, MOST_ATTEMPTS);
+    if (trial.cutAt === key && trial.counts.size > MOST_ATTEMPTS / 2) {
+      throw new InputFault(
+        `The script tries more than ${MOST_ATTEMPTS} times. Write the step by hand, with wait.`,
+      );
+    }
     const attempts =
       trial.cutAt === key ? Infinity : trial.requests.filter((request) => request.key === key).length;
     return { reply, trial, passes: trial.ending === 'passed', attempts };

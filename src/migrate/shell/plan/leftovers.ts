@@ -21,6 +21,14 @@ export interface PlannedRequest {
   readonly outcomes: readonly Outcome[];
 }
 
+interface Findings {
+  readonly requests: readonly PlannedRequest[];
+  /** The trial in which every reply is good. */
+  readonly good: Trial;
+  readonly trials: readonly Trial[];
+  readonly surroundings: Surroundings;
+}
+
 const ASSIGNMENT = /^([^=\n<]+)(?:=(.*)|<<(.+)\n([^]*?)\n?\3)$/gm;
 
 function assignmentsIn(text = ''): [string, string][] {
@@ -54,10 +62,8 @@ export function planLeftovers(
   const trials = [
     ...new Set([good, ...requests.flatMap(({ outcomes }) => outcomes.map(({ trial }) => trial))]),
   ];
-  const notes = [
-    ...planOutputs(requests, good, trials, surroundings),
-    ...planFiles(requests, good, trials, surroundings),
-  ];
+  const findings = { requests, good, trials, surroundings };
+  const notes = [...planOutputs(findings), ...planFiles(findings)];
   for (const [, secret] of good.log.matchAll(/^::add-mask::(.*)$/gm)) mask(secret, requests, good);
   if (trials.some(({ log }) => /^::(warning|notice)[ :]/m.test(log))) {
     notes.push("The script's own warnings and notices are not carried over.");
@@ -65,12 +71,7 @@ export function planLeftovers(
   return notes;
 }
 
-function planOutputs(
-  requests: readonly PlannedRequest[],
-  good: Trial,
-  trials: readonly Trial[],
-  surroundings: Surroundings,
-): string[] {
+function planOutputs({ requests, good, trials, surroundings }: Findings): string[] {
   const notes: string[] = [];
   const pairs = new Map<PlannedRequest, Field[]>();
   for (const name of new Set(trials.flatMap((trial) => [...outputsOf(trial).keys()]))) {
@@ -173,12 +174,7 @@ function mask(secret: string | undefined, requests: readonly PlannedRequest[], g
   step.set('mask', [step.values.get('mask'), line.split(':', 1)[0]].filter(Boolean).join(', '));
 }
 
-function planFiles(
-  requests: readonly PlannedRequest[],
-  good: Trial,
-  trials: readonly Trial[],
-  surroundings: Surroundings,
-): string[] {
+function planFiles({ requests, good, trials, surroundings }: Findings): string[] {
   const notes: string[] = [];
   for (const { curl, step } of requests) {
     const named = curl.value('output')?.replace(/^\.\//, '');

@@ -5,7 +5,7 @@ import type { StepBuilder } from '../../curl/step-builder.ts';
 import { fails, follows } from '../../curl/transfer-flags.ts';
 import type { Answers, Asked } from '../run/questions.ts';
 import type { Request } from '../run/trial.ts';
-import { checkLines, IS_JSON, isNotJson, readsJson } from './body-checks.ts';
+import { checkLines, IS_JSON, IS_OBJECT, isNotJson, readsJson } from './body-checks.ts';
 import type { Outcome } from './explorer.ts';
 import { formulaFor, holds, tooTangled } from './formula.ts';
 import { areAll, statusEntries, statusesOf } from './statuses.ts';
@@ -106,7 +106,10 @@ function bodyChecks(
   const letsOneThrough = notJson.some(
     (outcome) => !isAccepted(outcome) && (readsJson(formula) || holds(formula, outcome.reply.answers)),
   );
-  if (!isAlwaysJson && letsOneThrough) lines.push(IS_JSON);
+  if (!isAlwaysJson && letsOneThrough) {
+    lines.push(IS_JSON);
+    if (questions.some(({ subject }) => /^\$(\.|\[')/.test(subject))) lines.push(IS_OBJECT);
+  }
   if ((readsJson(formula) || letsOneThrough) && notJson.some(isAccepted)) {
     step.note('expect', 'A reply that is not JSON fails this. The script could pass on one.');
   }

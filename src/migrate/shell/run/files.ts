@@ -45,7 +45,7 @@ export function contentOf(trial: Trial, path: string): Content {
   return text === undefined ? { file: path } : { text };
 }
 
-export const FILE_TEXT = computedText('the text of a file');
+const FILE_TEXT = computedText('the text of a file');
 
 /** What a filter reads: the file that it was given, or else stdin. */
 export function inputOf(trial: Trial, stdin: Content | undefined, path = '-'): string {

@@ -120,6 +120,7 @@ function runNode(node: PipelineNode, shell: Shell, streams: Streams): number {
     case 'For': {
       const items = node.wordlist?.flatMap((word) => loopItems(word, shell)) ?? shell.parameters;
       return runLoop(node.body, shell, streams, (round) => {
+        shell.trial.counts.add(String(round));
         if (round < items.length) shell.set(node.name.value, items.slice(round, round + 1));
         return round < items.length;
       });

@@ -62,6 +62,8 @@ export class Trial {
   readonly readFiles = new Set<string>();
   /** The keys of the requests whose reply's body was looked at. */
   readonly askedAbout = new Set<string>();
+  /** Each different count or time that was compared. In a loop with no end, they stop growing. */
+  readonly counts = new Set<string>();
   /** The exit status of each command. Two trials with the same trace took the same way through the script. */
   trace = '';
   log = '';

@@ -49,7 +49,10 @@ export function isEmpty(trial: Trial, typed: string): boolean {
 
 export function areEqual(trial: Trial, typedLeft: string, typedRight: string): boolean {
   const [left, right] = [withKnownValues(typedLeft), withKnownValues(typedRight)];
-  if (left === right || !hasPlaceholder(left + right)) return left === right;
+  if (left === right || !hasPlaceholder(left + right)) {
+    trial.counts.add(`${left} ${right}`);
+    return left === right;
+  }
   for (const [one, other] of [
     [left, right],
     [right, left],
@@ -104,6 +107,7 @@ export function patternCheck(source: string, flags = ''): string {
 export function matchesGlob(trial: Trial, typed: string, typedGlob: string): boolean {
   const [text, glob] = [withKnownValues(typed), withKnownValues(typedGlob)];
   if (glob === '*') return true;
+  trial.counts.add(`${text} ${glob}`);
   if (!hasPlaceholder(text + glob)) return new RegExp(`^${globSource(glob)}$`).test(text);
   const [, before, inner, after] = /^(\*?)((?:\\.|[^*?[\\])*)(\*?)$/s.exec(glob) ?? [];
   const plain = inner?.replace(/\\(.)/gs, '$1');
@@ -142,6 +146,7 @@ export function compareNumbers(
   const [first, second] = [numberIn(left), numberIn(right)];
   if (first !== undefined && second !== undefined) {
     if (placeholdersIn(left + right).some(({ kind }) => kind === 'time')) trial.readsClock = true;
+    trial.counts.add(`${first} ${second}`);
     return COMPARISONS.get(operator)?.(first, second);
   }
   if (!hasPlaceholder(withKnownValues(left + right))) return undefined;
