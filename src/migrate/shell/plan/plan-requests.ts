@@ -5,11 +5,13 @@ import { methodOf } from '../../curl/transfer-flags.ts';
 import { translateCommand } from '../../curl/translate-command.ts';
 import type { Request, Trial } from '../run/trial.ts';
 import type { Explorer, Outcome } from './explorer.ts';
-import { planLeftovers, type PlannedRequest } from './leftovers.ts';
+import type { PlannedRequest } from './findings.ts';
+import { planOutputs } from './outputs.ts';
 import { planRetries, seconds } from './retries.ts';
 import { checkArguments, makeSendable } from './sendable.ts';
 import { planSigning } from './signing.ts';
 import { planVerdict } from './verdict.ts';
+import { planFiles } from './written-files.ts';
 
 export interface Plan {
   /** Empty where the script skips its requests, or fails before the first. */
@@ -29,7 +31,14 @@ export function planRequests(explorer: Explorer): Plan {
   }
   const requests = good.requests.map((request) => planRequest(request, good, explorer));
   checkIndependence(requests, explorer);
-  const notes = planLeftovers(requests, good, surroundings);
+  const trials = [
+    ...new Set([good, ...requests.flatMap(({ outcomes }) => outcomes.map(({ trial }) => trial))]),
+  ];
+  const findings = { requests, good, trials, surroundings };
+  const notes = [...planOutputs(findings), ...planFiles(findings)];
+  if (trials.some(({ log }) => /^::(warning|notice)[ :]/m.test(log))) {
+    notes.push("The script's own warnings and notices are not carried over.");
+  }
   for (const { step } of requests) makeSendable(step, surroundings);
   return { steps: requests.map(({ step }) => step), fails: good.ending === 'failed', notes };
 }

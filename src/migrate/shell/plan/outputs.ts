@@ -1,33 +1,14 @@
-// What a script leaves behind for later steps: outputs, files and variables. A step must leave the same, or none be read.
+// The outputs that a script sets become `extract`. One that no step can set must have no reader.
 import { InputFault } from '../../../inputs/fault.ts';
-import type { Curl } from '../../curl/arguments.ts';
-import { SAVES_ONLY_PASSING } from '../../curl/output.ts';
-import { hasPlaceholder, mapPieces, onlyPlaceholder, type Placeholder } from '../../curl/placeholders.ts';
-import { type Field, pathOf, type StepBuilder } from '../../curl/step-builder.ts';
+import { hasPlaceholder, onlyPlaceholder } from '../../curl/placeholders.ts';
+import type { Field } from '../../curl/step-builder.ts';
 import { fails } from '../../curl/transfer-flags.ts';
-import { RUNNER_FILES, TEMPORARY } from '../run/files.ts';
+import { RUNNER_FILES } from '../run/files.ts';
 import { answerTo, NULL } from '../run/questions.ts';
-import { isBody } from '../run/text-samples.ts';
 import type { Trial } from '../run/trial.ts';
-import type { Surroundings } from '../surroundings.ts';
 import { isNotJson } from './body-checks.ts';
 import type { Outcome } from './explorer.ts';
-
-/** One request of the script, with the step that sends it. */
-export interface PlannedRequest {
-  readonly key: string;
-  readonly curl: Curl;
-  readonly step: StepBuilder;
-  readonly outcomes: readonly Outcome[];
-}
-
-interface Findings {
-  readonly requests: readonly PlannedRequest[];
-  /** The trial in which every reply is good. */
-  readonly good: Trial;
-  readonly trials: readonly Trial[];
-  readonly surroundings: Surroundings;
-}
+import { type Findings, type PlannedRequest, replyPart } from './findings.ts';
 
 const ASSIGNMENT = /^([^=\n<]+)(?:=(.*)|<<(.+)\n([^]*?)\n?\3)$/gm;
 
@@ -43,35 +24,8 @@ function outputsOf({ files, log }: Trial): Map<string, string> {
   ]);
 }
 
-/** The part of a reply that the text is, if it is one, with the key of the request that it answers. */
-function replyPart(
-  text: string | undefined,
-  { requests }: Trial,
-): (Placeholder & { key?: string }) | undefined {
-  const part = onlyPlaceholder(text ?? '');
-  return part?.kind === 'reply' && !part.isJson
-    ? { ...part, key: requests[part.index ?? -1]?.key }
-    : undefined;
-}
-
-export function planLeftovers(
-  requests: readonly PlannedRequest[],
-  good: Trial,
-  surroundings: Surroundings,
-): string[] {
-  const trials = [
-    ...new Set([good, ...requests.flatMap(({ outcomes }) => outcomes.map(({ trial }) => trial))]),
-  ];
-  const findings = { requests, good, trials, surroundings };
-  const notes = [...planOutputs(findings), ...planFiles(findings)];
-  for (const [, secret] of good.log.matchAll(/^::add-mask::(.*)$/gm)) mask(secret, requests, good);
-  if (trials.some(({ log }) => /^::(warning|notice)[ :]/m.test(log))) {
-    notes.push("The script's own warnings and notices are not carried over.");
-  }
-  return notes;
-}
-
-function planOutputs({ requests, good, trials, surroundings }: Findings): string[] {
+/** Returns notes. */
+export function planOutputs({ requests, good, trials, surroundings }: Findings): string[] {
   const notes: string[] = [];
   const pairs = new Map<PlannedRequest, Field[]>();
   for (const name of new Set(trials.flatMap((trial) => [...outputsOf(trial).keys()]))) {
@@ -113,6 +67,7 @@ function planOutputs({ requests, good, trials, surroundings }: Findings): string
       );
     }
   }
+  for (const [, secret] of good.log.matchAll(/^::add-mask::(.*)$/gm)) mask(secret, requests, good);
   return notes;
 }
 
@@ -172,68 +127,4 @@ function mask(secret: string | undefined, requests: readonly PlannedRequest[], g
     );
   }
   step.set('mask', [step.values.get('mask'), line.split(':', 1)[0]].filter(Boolean).join(', '));
-}
-
-function planFiles({ requests, good, trials, surroundings }: Findings): string[] {
-  const notes: string[] = [];
-  for (const { curl, step } of requests) {
-    const named = curl.value('output')?.replace(/^\.\//, '');
-    const isGone = named !== undefined && (named.startsWith(TEMPORARY) || !good.files.has(named));
-    if (isGone) step.remove('output-file');
-  }
-  for (const path of new Set(
-    trials.flatMap(({ files, ending }) => (ending === 'cut-short' ? [] : [...files.keys()])),
-  )) {
-    if (path === RUNNER_FILES.GITHUB_OUTPUT || path.startsWith(TEMPORARY)) continue;
-    const part = replyPart(good.files.get(path)?.replace(/\n$/, ''), good);
-    const step = part && isBody(part) ? requests.find(({ key }) => key === part.key)?.step : undefined;
-    const saved = step?.values.get('output-file');
-    if (step && saved === undefined) {
-      if (step.values.get('url')?.includes('\n')) {
-        throw new InputFault('"> FILE" cannot be translated. Translate each URL by itself, or give each -O.');
-      }
-      step.set('output-file', pathOf(path), SAVES_ONLY_PASSING);
-    } else if (!saved?.endsWith(pathOf(path))) {
-      notes.push(droppedFileNote(path, good, surroundings));
-    }
-    const isKeptOnFailure = trials.some(({ ending, files }) => ending === 'failed' && files.get(path));
-    if (step && isKeptOnFailure && surroundings.isMentionedAfterFailure(fileName(path))) {
-      throw new InputFault(
-        `A later step reads ${fileName(path)} after a failure too, and Hookline saves only a reply that passed. Have that step read the body output.`,
-      );
-    }
-  }
-  return notes;
-}
-
-/** The end of a path, after its last slash or placeholder. */
-function fileName(path: string): string {
-  return (
-    mapPieces(path, String, () => '/')
-      .split('/')
-      .at(-1) || 'a file'
-  );
-}
-
-function droppedFileNote(path: string, good: Trial, surroundings: Surroundings): string {
-  if (path === RUNNER_FILES.GITHUB_STEP_SUMMARY) {
-    return "What the script wrote to the job summary is not carried over. For Hookline's own, set summary: always.";
-  }
-  const variable = Object.entries(RUNNER_FILES).find(([, file]) => file === path)?.[0];
-  if (
-    variable &&
-    (surroundings.hasLaterSteps || surroundings.isAlone || surroundings.isMentionedLater('env.'))
-  ) {
-    throw new InputFault(
-      `The script writes to $${variable}, which a Hookline step cannot do. Have later steps read its outputs instead.`,
-    );
-  }
-  const name = variable ?? fileName(path);
-  // A file that the script only wrote is there for someone else, even if no later step names it.
-  const isForItself = good.readFiles.has(path) && !surroundings.isMentionedLater(name);
-  if (isForItself || !surroundings.hasLaterSteps)
-    return `The step does not write ${name}, as the script did.`;
-  throw new InputFault(
-    `The script writes ${name}, which a later step may read, and a Hookline step can save only the reply's body. Write the file in a step of its own.`,
-  );
 }
