@@ -1,5 +1,5 @@
 // fjogeleit/http-request-action, which sends its request with axios.
-import { isIdempotent } from '../../engine/pacing.ts';
+import { isIdempotent } from '../../request/methods.ts';
 import { FORM_TYPE } from '../../body/mode.ts';
 import { InputFault } from '../../inputs/fault.ts';
 import { hasExpression, jsonOutline, outlineOf, wholeExpression } from './expressions.ts';

@@ -1,4 +1,4 @@
-import { isIdempotent } from '../../engine/pacing.ts';
+import { isIdempotent } from '../../request/methods.ts';
 import { InputFault } from '../../inputs/fault.ts';
 import type { Curl } from './arguments.ts';
 import { hasPlaceholder, outline } from './placeholders.ts';

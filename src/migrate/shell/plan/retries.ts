@@ -1,5 +1,5 @@
 // A loop around a request: `retries` where it counts its tries, and `wait` where it watches the clock.
-import { isIdempotent } from '../../../engine/pacing.ts';
+import { isIdempotent } from '../../../request/methods.ts';
 import { InputFault } from '../../../inputs/fault.ts';
 import type { StepBuilder } from '../../curl/step-builder.ts';
 import { fails, methodOf } from '../../curl/transfer-flags.ts';

@@ -1,1 +1,0 @@
-export { isIdempotent } from '../request/methods.ts';
