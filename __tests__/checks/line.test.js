@@ -117,3 +117,7 @@ test.each([
 ])('%s is a fault', async (line, advice) => {
   expect((await plan({ expect: line })).faults).toEqual([expect.stringContaining(advice)]);
 });
+
+test('bars that open a value are text', async () => {
+  expect(await passes('body contains || x', { body: 'a || x' })).toBe(true);
+});

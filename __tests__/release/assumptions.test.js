@@ -12,7 +12,7 @@ import { freePort, serve } from '../support/servers.js';
 
 const textOf = (...path) => readFileSync(join(ROOT, ...path), 'utf8');
 
-test.each(['@actions/http-client', 'aws4', 'json-p3', 'rolldown'])(
+test.each(['@actions/http-client', 'aws4', 'json-p3', 'yaml', 'rolldown'])(
   '%s is pinned, and installed once',
   (name) => {
     const pinned = JSON.parse(textOf('package.json')).devDependencies[name];
@@ -67,8 +67,11 @@ describe.each(NODES)("V8's flags for early collection, on %s", (_, node) => {
       const v8 = require('v8'), { setFlagsFromString } = v8, { constants, PerformanceObserver } = require('perf_hooks');
       v8.setFlagsFromString = (flag) => flag.startsWith('${ignored}') || setFlagsFromString(flag);
       const youngSize = () => v8.getHeapSpaceStatistics().find((space) => space.space_name === 'new_space').space_size;
+      // The system's own peak would not do: a child starts with that of the process that forked it.
+      let maxRSS = 0;
+      setInterval(() => (maxRSS = Math.max(maxRSS, process.memoryUsage.rss())), 2).unref();
       process.on('exit', () => {
-        const { maxRSS } = process.resourceUsage(), before = youngSize();
+        const before = youngSize();
         // Objects that outlive a collection make V8 enlarge the young generation, unless it is told not to.
         for (let kept = [], count = 0; count < 1e6; count++) kept[count % 1e5] = { count };
         require('fs').writeFileSync(${JSON.stringify(record)}, JSON.stringify({ maxRSS, growth: youngSize() / before }));

@@ -18,11 +18,14 @@ const INPUTS = words(`
   retries retry-on retry-delay retry-backoff retry-max-delay connect-timeout timeout total-timeout
   fail-on-status expect-status expect abort-if extract wait wait-interval wait-successes concurrency
   follow-redirects post-302 max-redirects trusted-origins ca-cert client-cert client-key client-key-passphrase
-  tls-min-version insecure resolve proxy cookie-jar output-file max-response-size mask log summary dry-run`);
+  tls-min-version insecure resolve proxy cookie-jar output-file max-response-size mask log summary dry-run
+  field-types auth-scheme token-url token-params sign-query delay wait-hold wait-tolerance wait-for each-address
+  wait-url wait-until wait-headers wait-extract http-version unix-socket reuse-connections decompress`);
 
 const OUTPUTS = words(`
   ok status-code body output-file headers location attempts duration-ms timing size certificate delivery-id
-  error-kind error-message results`);
+  error-kind error-message results
+  delivered extracted`);
 
 const EXIT_CODES = {
   input: 2,
@@ -40,6 +43,8 @@ const EXIT_CODES = {
   expect: 1,
   aborted: 1,
   cancelled: 1,
+  blocked: 1,
+  'not-ready': 1,
 };
 
 async function planOf(raw) {

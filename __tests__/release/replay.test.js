@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { play } from './replay/play.js';
 import { STEPS } from './replay/steps.js';
 
@@ -7,6 +8,7 @@ const recording = JSON.parse(readFileSync(new URL('replay/recording.json', impor
 /** Steps whose released result was wrong, each with the right one. */
 const failing = (kind) => ({ code: 1, outputs: { ok: 'false', 'error-kind': kind } });
 const CORRECTED = {
+  'a saved archive': { code: 0, files: { 't.tar.gz': gzipSync('packed').toString('latin1') } },
   'a misspelt check': { ...failing('input'), requests: [] },
   'a challenge of a firewall': failing('blocked'),
   'a sign-in page with 203': failing('blocked'),

@@ -99,6 +99,9 @@ test('a stored cookie goes only where and while it applies', () => {
 
 test('a Domain is stored as the name that it matched, not as it was written', async () => {
   const cookies = new Cookies();
-  cookies.accept(addressOf('https://a.test/'), [['Set-Cookie', 'a=1; Domain=a.test\0']]);
+  cookies.accept(addressOf('https://a.test/'), [
+    ['Set-Cookie', 'a=1; Domain=.A.Test'],
+    ['Set-Cookie', 'ignored=1; Domain=a.test\0'],
+  ]);
   expect((await cookies.all()).map(({ domain }) => domain)).toEqual(['a.test']);
 });

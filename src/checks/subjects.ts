@@ -107,7 +107,7 @@ function header(name: string): Subject {
     throw new InputFault('A name must follow "header", as in "header ETag exists".');
   return {
     ...single('header', kinds.TEXT, 'reply', ({ reply }) => headerValue(reply?.headers ?? [], name)),
-    isPrivate: /location$/i.test(name) || isCredentialName(name),
+    isPrivate: /location$|^azure-asyncoperation$/i.test(name) || isCredentialName(name),
     count: (_matches, { reply }) => [headerValues(reply?.headers ?? [], name).length],
     items: (_matches, { reply }) => headerValues(reply?.headers ?? [], name),
     whyAbsent: ({ reply }) =>

@@ -29,6 +29,8 @@ export function valueLength(text: string, operator: string): number {
       landmark.lastIndex = endOfQuoted(text, landmark.lastIndex - 1) + 1;
       continue;
     }
+    // A value has to come first, so in `body contains || x` the bars are text.
+    if (found.index === 0 && !['exists', 'changes'].includes(operator) && !ANOTHER_CHECK.test(text)) continue;
     const value = text.slice(0, found.index).trimEnd();
     if (operator !== 'matches' || isQuoted || isWholePattern(value)) return value.length;
   }

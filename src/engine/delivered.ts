@@ -38,7 +38,10 @@ export function deliveredBy(
  * later GET was sent on to the sign-in page.
  */
 function isDoubtfulWall(name: SignName, requests: readonly SentRequest[]): boolean {
-  if (name === 'foreign-sign-in') return requests.filter(({ hop }) => hop.isFollowUp).length > 1;
+  const [result, ...later] = requests.filter(({ hop }) => hop.isFollowUp);
+  // A wall that the request itself met says in the query of its first redirect where to return to.
+  if (later.length > 0 && (name === 'foreign-sign-in' || !result?.hop.address.path.includes('?')))
+    return true;
   const { status = 0, headers = [] } = requests.at(-1)?.head ?? {};
   return status < 300 && /json/i.test(headerValue(headers, 'content-type') ?? '');
 }

@@ -1,9 +1,10 @@
 import type { Attempt } from '../engine/attempt.ts';
-import { credentialsIn } from '../request/headers.ts';
-import { addressOfLocation } from '../request/redirects.ts';
+import type { Address } from '../request/address.ts';
+import { credentialsIn, headerValues, LOCATION_HEADERS } from '../request/headers.ts';
+import { addressOfLocation, locationOf } from '../request/redirects.ts';
 import { hidePath } from '../request/url-secrets.ts';
 import type { Redactor } from '../secrets/redactor.ts';
-import { namesCredential } from '../secrets/secrets.ts';
+import { namesCredential, type Secrets } from '../secrets/secrets.ts';
 
 // A shorter value from a server is likely a word, such as "passed", that would then be hidden wherever it stands.
 const SHORTEST_FROM_SERVER = 8;
@@ -18,7 +19,7 @@ export function declareSecrets(
   redactor: Redactor,
 ): void {
   const { fromServer } = redactor;
-  for (const { headers, signatures, head, location } of requests) {
+  for (const { headers, signatures, head, hop } of requests) {
     for (const signature of signatures) redactor.mask(signature);
     // The user's own credentials were declared when they were planned, so this only adds the cookies that were sent.
     for (const secret of headers.flatMap(credentialsIn)) fromServer.mask(secret);
@@ -28,11 +29,9 @@ export function declareSecrets(
       for (const value of credentialsIn(header))
         if (value.length >= SHORTEST_FROM_SERVER) fromServer[conceal](value);
     }
-    const address = location ? addressOfLocation(location) : undefined;
-    if (address) hidePath(address, fromServer);
-    // The origin of a valid Location stays readable, since advice may have to name it.
-    if (location && !address) fromServer.hide(location);
-    else if (address && address.path !== '/') fromServer.hide(address.path);
+    for (const name of LOCATION_HEADERS)
+      for (const value of headerValues(head?.headers ?? [], name))
+        hideLocation(value, hop.address, fromServer);
     // Nothing is extracted from half a reply, so any header may be the one that was to be masked.
     if (!isBodyWhole && masked.some((name) => name !== 'body'))
       for (const [, value] of head?.headers ?? [])
@@ -43,6 +42,15 @@ export function declareSecrets(
       for (const secret of [value, ...stringsIn(value)]) redactor.mask(secret);
     else if (masked.includes('body')) for (const secret of stringsIn(value)) redactor.maskForJob(secret);
   }
+}
+
+/** Such a URL is often signed. The origin of a valid one stays readable, since advice may have to name it. */
+function hideLocation(value: string, base: Address, secrets: Secrets): void {
+  const location = locationOf([['Location', value]], base) ?? '';
+  const address = addressOfLocation(location);
+  if (!address) return secrets.hide(location);
+  hidePath(address, secrets);
+  secrets.hide(address.path);
 }
 
 /** Each string value of a text that is a JSON object, array or string; else the text itself. */

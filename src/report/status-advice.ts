@@ -40,6 +40,8 @@ export function statusAdvice({
   }
   if (status === 404) return `Check the URL. ${allowIt}`;
   if (status === 405) return `The method was ${method}; set method to one that the server allows.`;
+  if (status === 408 && !onlyReads(method))
+    return "The server gave up waiting, and may still be at work. Look in the receiver's log.";
   if (status === 415) return 'Check body-mode and the Content-Type in headers.';
   if (status === 429) return 'The receiver limits the rate of requests. Try later, or allow more retries.';
   if (status >= 500) return "Look in the receiver's log.";

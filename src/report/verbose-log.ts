@@ -11,7 +11,7 @@ export const LONGEST_VERBOSE_BODY = 16 * KiB;
 
 /** These are hidden by name, whatever their length: credentials, and pieces of a URL. */
 function shown([name, value]: Header): string {
-  if (!isCredentialName(name) && !/^(host|location|content-location|refresh)$/i.test(name))
+  if (!isCredentialName(name) && !/^(host|refresh|azure-asyncoperation)$|location$/i.test(name))
     return `${name}: ${value}`;
   const scheme = /authorization$/i.test(name)
     ? (/^(bearer|basic|token|aws4-hmac-sha256) /i.exec(value)?.[0] ?? '')

@@ -62,3 +62,6 @@ export function planHeaders(inputs: Inputs, given: Given<readonly Pair[]>): Head
     });
   return inputs.check(given.name, read) ?? [];
 }
+
+/** The headers in which a server says where to ask about what it has begun, the most specific first. */
+export const LOCATION_HEADERS = ['azure-asyncoperation', 'operation-location', 'location'];

@@ -6,7 +6,7 @@ import { InputFault, parseEach } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
 import { DOT_SEGMENT, hrefOf, originOf, type Address } from '../request/address.ts';
 import { percentEncode } from '../request/encoding.ts';
-import { headerValues } from '../request/headers.ts';
+import { headerValues, LOCATION_HEADERS } from '../request/headers.ts';
 import { readTarget, urlLines, type Target } from '../request/targets.ts';
 import { Failure, type Problems } from '../support/failure.ts';
 import { KiB } from '../support/units.ts';
@@ -29,7 +29,6 @@ export interface WaitUrlContext {
 
 // `${NAME}` belongs to expand-env, and the braces of a query such as up{job="a"} are text.
 const PLACEHOLDER = /(?<!\$)\{([A-Za-z_][\w-]*)\}/g;
-const LOCATION_HEADERS = ['azure-asyncoperation', 'operation-location', 'location'];
 const LONGEST_VALUE = 8 * KiB;
 export const MOST_PROBES = 1000;
 
