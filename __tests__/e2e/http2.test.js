@@ -172,6 +172,24 @@ describe.each(NODES)('http-version: 2 on %s', (_, node) => {
     }
   });
 
+  test('is asked of a trigger, but not of a wait-url on another origin', async () => {
+    const tls = makeCertificate();
+    const hook = await listen(http2.createServer((_, response) => response.end()));
+    const sites = [await serve(), await serve(undefined, { tls })];
+    const follow = {
+      method: 'POST',
+      'ca-cert': tls.certFile,
+      'wait-url': sites.map(({ url }) => url).join('\n'),
+      'wait-until': 'body == ok',
+      wait: '20s',
+      'wait-interval': '10ms',
+      'wait-successes': 3,
+    };
+    expect(await run(hook, follow)).toMatchObject({ 'error-kind': '', delivered: 'yes' });
+    expect(sites.map(({ connections }) => connections)).toEqual([4, 4]);
+    expect(await run(sites[0], follow)).toMatchObject({ 'error-kind': 'network', delivered: 'no' });
+  });
+
   test('is what a server is told to need that refuses HTTP/1.1 in the handshake', async () => {
     const tls = makeCertificate();
     const server = await listen(http2.createSecureServer(tls), { scheme: 'https' });

@@ -86,6 +86,18 @@ test('a server that takes one connection at a time is not held up by a kept one'
   expect((await run(pages(server, 6), { concurrency: 3 })).code).toBe(0);
 });
 
+test('nor by one that the rest of a long list keeps busy', async () => {
+  let turn = Promise.resolve();
+  const served = [];
+  const server = await serveSocket((socket) => {
+    const closed = new Promise((done) => socket.on('close', done));
+    const answer = () => served.push(socket) && setTimeout(() => socket.write(WHOLE), 50);
+    turn = turn.then(() => socket.on('data', answer) && closed);
+  });
+  expect((await run(pages(server, 30), { concurrency: 2 })).code).toBe(0);
+  expect(served.findIndex((socket) => socket !== served[0])).toBeLessThan(25);
+});
+
 describe('over TLS', () => {
   let trusting, identity, tls;
   beforeAll(() => {

@@ -1,5 +1,5 @@
 import type { Inputs } from '../inputs/inputs.ts';
-import type { Address } from '../request/address.ts';
+import { originOf, type Address } from '../request/address.ts';
 import { SECOND } from '../support/units.ts';
 import type { ProxyChoice } from './proxy.ts';
 import { planResolve, type Overrides } from './resolve.ts';
@@ -9,6 +9,9 @@ import { Trust } from './tls/trust.ts';
 export interface Network {
   readonly connectTimeout: number;
   readonly httpVersion: '1.1' | '2';
+  /** Set if HTTP/2 may give way to HTTP/1.1. It holds the origins where it may not, and those where it has. */
+  readonly http1Fallback?:
+    { readonly barredFor: ReadonlySet<string>; readonly takenBy: Set<string> } | undefined;
   readonly overrides: Overrides;
   readonly trust: Trust;
   readonly proxyFor: ProxyChoice;
@@ -43,6 +46,10 @@ export async function planNetwork(inputs: Inputs, addresses: readonly Address[])
   return {
     connectTimeout: inputs.get('connect-timeout') ?? 10 * SECOND,
     httpVersion: inputs.get('http-version') ?? '1.1',
+    // The version is set for the trigger's sake, and the site that shows the deploy need not speak it.
+    http1Fallback: inputs.has('wait-url')
+      ? { barredFor: new Set(addresses.map(originOf)), takenBy: new Set() }
+      : undefined,
     overrides: planResolve(inputs),
     trust: new Trust({
       ...certificates,

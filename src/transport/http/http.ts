@@ -1,18 +1,26 @@
 import { onlyReads } from '../../request/methods.ts';
 import { Failure } from '../../support/failure.ts';
 import type { ExchangeContext, Protocol, WireRequest } from '../protocol.ts';
-import { openHttp1 } from './http1.ts';
 import type { HttpConnection } from './http-connection.ts';
+import { openConnection } from './open-connection.ts';
 import { poolOf } from './pool.ts';
 
 /** Makes one HTTP request in the network's version, over a kept connection if the request allows that. */
 export const http: Protocol = async (context, given, onReply) => {
   // A request on a kept connection may have to be sent twice, which is harmless only if it changes nothing.
   const request = { ...given, mayReuse: Boolean(given.mayReuse) && onlyReads(given.method) };
-  const kept = request.mayReuse ? poolOf(context.network).take(request) : undefined;
+  const pool = poolOf(context.network);
+  const kept = request.mayReuse ? pool.take(request) : undefined;
   if (kept && (await isAnsweredOn(kept, context, request, onReply))) return;
-  const open = context.network.httpVersion === '2' ? (await import('./http2.ts')).openHttp2 : openHttp1;
-  await exchangeOn(await open(context, request), context, request, onReply);
+  const endWait = pool.beginWait();
+  try {
+    await exchangeOn(await openConnection(context, request), context, request, (reply) => {
+      endWait();
+      return onReply(reply);
+    });
+  } finally {
+    endWait();
+  }
 };
 
 async function exchangeOn(
@@ -23,7 +31,7 @@ async function exchangeOn(
   try {
     isClean = await connection.exchange(context, request, onReply);
   } finally {
-    if (isClean && request.mayReuse) poolOf(context.network).keep(request, connection);
+    if (isClean && request.mayReuse) poolOf(context.network).offer(request, connection);
     else connection.close();
   }
 }

@@ -1,4 +1,6 @@
 import { originOf } from '../../request/address.ts';
+import { now } from '../../support/clock.ts';
+import { SECOND } from '../../support/units.ts';
 import type { Network } from '../network.ts';
 import type { WireRequest } from '../protocol.ts';
 import type { HttpConnection } from './http-connection.ts';
@@ -6,6 +8,9 @@ import type { HttpConnection } from './http-connection.ts';
 // The next target takes a connection at once, if there is one. Keeping it for longer would hold up a server that
 // serves one connection at a time, and a list of many hosts would use up the process's sockets.
 const LONGEST_IDLE_MS = 200;
+// A server with few workers takes no new connection while busy ones occupy them all. So none is kept while a new one has
+// waited this long for its reply. That holds across origins, since several may lead to one server or one proxy.
+const LONGEST_WAIT_FOR_A_TURN = SECOND;
 
 interface Idle {
   readonly connection: HttpConnection;
@@ -15,8 +20,20 @@ interface Idle {
 /** Connections that one request has finished with, until another request to the same origin takes them. */
 class Pool {
   readonly #idle = new Map<string, Idle[]>();
+  /** Requests on new connections that have had no reply yet, the oldest first. */
+  readonly #waiting = new Set<{ readonly since: number }>();
 
-  keep(request: WireRequest, connection: HttpConnection): void {
+  /** Notes that a request begins on a new connection. Call the result when its reply has begun or it has failed. */
+  beginWait(): () => void {
+    const wait = { since: now() };
+    this.#waiting.add(wait);
+    return () => void this.#waiting.delete(wait);
+  }
+
+  /** Keeps the connection, or closes it if it may be standing in another's way. */
+  offer(request: WireRequest, connection: HttpConnection): void {
+    const [oldest] = this.#waiting;
+    if (oldest && now() - oldest.since > LONGEST_WAIT_FOR_A_TURN) return connection.close();
     const key = keyOf(request);
     const list = this.#idle.get(key) ?? [];
     const expire = (): void => {
