@@ -1,7 +1,8 @@
+import http2 from 'node:http2';
 import { startIssuer } from '../auth/issuer.js';
 import { makeAuthority, makeCertificate } from '../support/certificates.js';
 import { runAction, runCli } from '../support/run.js';
-import { freePort, inTurn, serve } from '../support/servers.js';
+import { freePort, inTurn, listen, serve } from '../support/servers.js';
 import { serveProxy } from '../transport/proxy-server.js';
 
 const SECRET = 'Zq8-the client&secret';
@@ -84,6 +85,12 @@ test.each([
     'error-message': expect.stringMatching(message),
   });
   expect(app.connections).toBe(0);
+});
+
+test('a service elsewhere that speaks only HTTP/2 is said not to take http-version', async () => {
+  const [service, app] = [await listen(http2.createServer()), await serve()];
+  const { outputs } = await runAction({ url: app.url, 'token-url': service.url, 'http-version': 2 });
+  expect(outputs['error-message']).toMatch(/only HTTP\/2.*but not insecure, http-version/);
 });
 
 test('a service that is not there is named, and a silent one is ended by timeout', async () => {

@@ -51,7 +51,7 @@ function accessTokenAdvice(
   explain: (inner: Problem) => Explanation,
 ): string {
   if (inner && inner.name !== 'answered') {
-    return `${explain(inner)[1]} Unless token-url is on the origin of url, it takes ca-cert and the environment's proxy, but not insecure, the proxy input or the target's resolve.`;
+    return `${explain(inner)[1]} Unless token-url is on the origin of url, it takes ca-cert and the environment's proxy, but not insecure, http-version, unix-socket, the proxy input or the target's resolve.`;
   }
   if (isTransient) return 'The token service may be down or busy. Try later, or allow more retries.';
   if (refusal)
