@@ -336,3 +336,12 @@ test('the summary is a timeline, in which a server writes no markup', async () =
   const { summary } = await follow({ ...BY_CHANGE, summary: 'always' }, [{}], probes);
   expect(summary).toMatch(/Baseline[^]*Trigger[^]*⏳.*Probe&nbsp;1.*&lt;img src=x&gt;[^]*✅.*Probe&nbsp;2/);
 });
+
+test('a port as the probe needs no checks, and gets no warning', async () => {
+  const { port } = await serve();
+  const run = await follow(
+    { 'wait-url': `tcp://127.0.0.1:${port}`, 'trusted-origins': 'grpc://127.0.0.1:1' },
+    [{}],
+  );
+  expect([run.code, run.warnings]).toEqual([0, []]);
+});

@@ -92,6 +92,11 @@ describe('wait-for: down', () => {
     expect((await gate(short, () => ({ status: 302, headers: { Location: closed } }))).code).toBe(1);
   });
 
+  test('needs no token from the origin that is down', async () => {
+    const url = `http://127.0.0.1:${await freePort()}`;
+    expect((await runAction({ url, 'token-url': `${url}/token`, ...GATE, ...inputs })).code).toBe(0);
+  });
+
   test('follows a trigger', async () => {
     const app = await serve();
     const run = await gate(

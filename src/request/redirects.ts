@@ -1,7 +1,7 @@
 import { Failure, type Problems } from '../support/failure.ts';
 import { InputFault, parseEach } from '../inputs/fault.ts';
 import type { Inputs } from '../inputs/inputs.ts';
-import { hrefOf, isHttp, originOf, parseUrl, type Address } from './address.ts';
+import { hrefOf, isHttp, originOf, parseUrl, takesHeaders, type Address } from './address.ts';
 import { exactValues } from './header-bytes.ts';
 import type { Header } from './headers.ts';
 import { onlyReads } from './methods.ts';
@@ -42,7 +42,7 @@ export interface Hop {
 export function planRedirects(inputs: Inputs): RedirectRules {
   const readOrigin = (text: string, index: number): Address => {
     const { address, login } = parseUrl(text, `Entry ${index + 1}`);
-    if (address.path === '/' && isHttp(address) && !login) return address;
+    if (address.path === '/' && takesHeaders(address) && !login) return address;
     throw new InputFault(
       `Entry ${index + 1} is not an origin. Write only scheme, host and port, like https://example.com.`,
     );

@@ -9,6 +9,7 @@ import type { Outcome } from '../engine/run-call.ts';
 import type { Course } from '../report/course.ts';
 import { printBaseline, warnOfSettled, warnOfFirstPass } from '../report/follow-log.ts';
 import type { Reporter } from '../report/wording.ts';
+import { isHttp } from '../request/address.ts';
 import type { Target } from '../request/targets.ts';
 import { asFailure, Failure } from '../support/failure.ts';
 import type { FollowPlan } from './plan-follow.ts';
@@ -53,7 +54,7 @@ export async function triggerAndFollow(
     if (!criteria?.provesChange && !probe.verdict.wantsDown)
       warnOfFirstPass(
         reporter,
-        probes.results.filter(({ target }) => fixed.includes(target.address)),
+        probes.results.filter(({ target }) => fixed.includes(target.address) && isHttp(target.address)),
       );
   }
   return { main, probes };

@@ -144,6 +144,8 @@ function checkProbe(
       'wait-url',
       'It needs wait-until, which says when the deploy is live, as in "$.status == live". The old release answers 200 too.',
     );
+  if (inputs.has('wait-headers') && addresses.length > 0 && !addresses.some(takesHeaders))
+    inputs.fault('wait-headers', 'The check of a port or a database sends no headers. Remove it.');
   // `abort-if` may be meant for the trigger alone, and never holds where there is no reply.
   const isChecked = inputs.has('wait-until') || inputs.has('wait-extract');
   checkServiceUrls(

@@ -9,7 +9,7 @@ import type { Network } from '../transport/network.ts';
  * Applies `wait-for` and `each-address` to the call that probes: the one to `wait-url` if there is one, else the one to
  * `url`. `judging` are the inputs that say what that call's reply must be.
  */
-export function withProbeOptions<Probe extends Pick<Call, 'method' | 'verdict'>>(
+export function withProbeOptions<Probe extends Pick<Call, 'method' | 'verdict' | 'requestTo'>>(
   inputs: Inputs,
   probe: Probe,
   {
@@ -34,8 +34,17 @@ export function withProbeOptions<Probe extends Pick<Call, 'method' | 'verdict'>>
   }
   if (isPerAddress) {
     refuse('each-address', 'which looks the name up itself');
+    if (addresses.some((address) => network.socketFor?.(address)))
+      inputs.fault(
+        'each-address',
+        'It cannot be used together with unix-socket, which has no addresses. Remove one of them.',
+      );
     if (judging.includes('output-file'))
       inputs.excludes('each-address', ['output-file'], 'Every address would write the same file.');
   }
-  return { ...probe, isPerAddress, verdict: { ...probe.verdict, wantsDown } };
+  // Whether a connection is refused does not depend on a token, and the service that issues it may be the one that is down.
+  const requestTo: Call['requestTo'] = wantsDown
+    ? (target) => ({ ...probe.requestTo(target), authorizer: undefined })
+    : probe.requestTo;
+  return { ...probe, requestTo, isPerAddress, verdict: { ...probe.verdict, wantsDown } };
 }

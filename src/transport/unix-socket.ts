@@ -14,11 +14,6 @@ export function planUnixSocket(
   targets: readonly Address[],
 ): (address: Address) => string | undefined {
   const path = inputs.check('unix-socket', () => readPath(inputs));
-  if (inputs.get('each-address'))
-    inputs.fault(
-      'each-address',
-      'It cannot be used together with unix-socket, which has no addresses. Keep one of them.',
-    );
   const origins = new Set(targets.map(originOf));
   return (address) => (origins.has(originOf(address)) ? path : undefined);
 }

@@ -25,7 +25,7 @@ export const ATTEMPT_PROBLEMS = {
   },
   accepted: () => ['accepted the connection', ''],
   'still-up': ({ status }) => [
-    status ? `is still up, and answered ${statusName(status)}` : 'is still up',
+    status ? `it is still up, and answered ${statusName(status)}` : 'it is still up',
     'Down means a refused connection or a name that is gone. To wait for a status, use expect-status.',
   ],
   'range-mismatch': () => [
