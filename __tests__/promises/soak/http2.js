@@ -47,6 +47,8 @@ const FAULTS = {
   'deploy, then close the stream without an error': fails(closes(NGHTTP2_NO_ERROR)),
   'deploy, then end the session': fails(endsSession(NGHTTP2_NO_ERROR)),
   'deploy, then fail the session': fails(endsSession(NGHTTP2_INTERNAL_ERROR)),
+  // The code of a GOAWAY says nothing about a stream that the server has taken.
+  'deploy, then end the session as refused': fails(endsSession(NGHTTP2_REFUSED_STREAM)),
   'deploy, then reset the connection': fails((stream, drop) => drop()),
   'end the reply before its length': fails(breaksOff({ 'content-length': 99 }, (stream) => stream.end())),
   'fail the stream within the reply': fails(breaksOff({}, (stream) => stream.destroy(new Error('failed')))),

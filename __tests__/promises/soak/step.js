@@ -15,9 +15,8 @@ export const isBundled = ({ number }) => number % 20 === 0 && process.platform !
 async function inThisProcess(inputs, cwd, cancellation) {
   const lines = [];
   const controller = new AbortController();
-  cancellation?.addEventListener('abort', () =>
-    controller.abort(new Failure('cancelled', { name: 'cancelled' })),
-  );
+  const cancel = () => controller.abort(new Failure('cancelled', { name: 'cancelled' }));
+  cancellation?.addEventListener('abort', cancel);
   const raw = Object.fromEntries(Object.entries(inputs).map(([name, value]) => [name, String(value)]));
   const step = runStep(raw, {
     env: {},
@@ -34,6 +33,8 @@ async function inThisProcess(inputs, cwd, cancellation) {
   let timer;
   const result = await Promise.race([step, new Promise((done) => (timer = setTimeout(done, LIMIT)))]);
   clearTimeout(timer);
+  // A step that has not ended would keep this process alive.
+  cancel();
   return {
     hasEnded: result !== undefined,
     isGreen: result !== undefined && !result.errorKind,

@@ -63,11 +63,13 @@ function scriptsOf(run, targets, { below, pick }) {
   if (run.bodyKind === 'huge file' && run.number % 2 === 0) return [['answer 200 and drop the body']];
   const later = possible.filter((name) => FAULTS[name].at !== 'door');
   const mild = later.filter((name) => ['none', 'safe'].includes(FAULTS[name].harm));
+  // What a redirect means depends on those before it, so they come in a row more often than by chance.
+  const redirects = later.filter((name) => /30\d|^send to/.test(name));
   // First faults are dealt in turn, so that a few runs meet them all.
   const offset = below(possible.length);
   return Array.from({ length: targets }, (_, index) => [
     possible[(offset + index) % possible.length],
-    ...Array.from({ length: below(4) }, () => pick(...pick(mild, later))),
+    ...Array.from({ length: below(4) }, () => pick(...pick(mild, later, redirects))),
   ]);
 }
 

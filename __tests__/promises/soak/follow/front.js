@@ -35,6 +35,7 @@ export class Front {
         if (request.rawHeaders.join().includes(TOKEN)) this.strays.push("the app's origin got the token");
         this.#handle(request, response);
       }),
+      tokens: await serve((_, response) => response.end(JSON.stringify({ access_token: TOKEN }))),
       stranger: await serve((_, response) => {
         this.strays.push('a stranger was contacted');
         response.end('{"status": "live"}');

@@ -91,10 +91,10 @@ export function planRun(seed, number) {
     way,
     deploys,
     isHasty,
+    fetchesToken: below(4) === 0,
     inputs: {
       ...inputs,
       method: pick('POST', 'POST', 'POST', 'PUT', 'GET'),
-      'bearer-token': TOKEN,
       'abort-if': pick('', '$.status in failed, superseded'),
       'retry-delay': '1ms',
       'wait-interval': '2ms',

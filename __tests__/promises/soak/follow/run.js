@@ -81,10 +81,11 @@ async function perform(run) {
   const service = new Service(run);
   const front = new Front(run, service);
   await front.start();
-  const { own, app } = front.origins;
+  const { own, app, tokens } = front.origins;
   const inputs = {
     url: `${own}/hook`,
     'wait-url': `${run.isAppElsewhere ? app : own}/version.json`,
+    ...(run.fetchesToken ? { 'token-url': tokens } : { 'bearer-token': TOKEN }),
     ...run.inputs,
   };
   const result = await performStep(run, inputs, { cancellation: front.patience.signal });
