@@ -68,16 +68,12 @@ async function follow(entry, way, turn, more) {
 }
 
 describe.each(Object.keys(ENTRIES))('the %s', (entry) => {
-  async function followAtEachLevel(way) {
+  test.each(Object.keys(WAYS))('prints no secret when it follows %s, at any log level', async (way) => {
     const first = Object.keys(WAYS).indexOf(way) * LEVELS.length;
     const runs = await Promise.all(LEVELS.map((log, index) => follow(entry, way, first + index, { log })));
     for (const { outputs, kind } of runs)
       expect(outputs).toMatchObject({ 'error-kind': kind, delivered: 'yes' });
-  }
-
-  const title = 'prints no secret when it follows %s, at any log level';
-  test.each(Object.keys(WAYS).filter((way) => way !== 'its Operation-Location'))(title, followAtEachLevel);
-  test.failing.each(['its Operation-Location'])(title, followAtEachLevel);
+  });
 
   test("prints no secret of the probe's in a dry run", async () => {
     const { log } = await follow(entry, 'a typed URL, with a baseline', 0, { 'dry-run': true });
