@@ -1,6 +1,7 @@
 import { InputFault } from '../inputs/fault.ts';
 import { decodeTextFile } from '../inputs/text-file.ts';
 import { MiB } from '../support/units.ts';
+import { parseActionName } from '../migrate/action-name.ts';
 import { stepForArguments, stepForPasted } from '../migrate/from-curl.ts';
 
 const USAGE = `Usage: hookline from-curl [--uses OWNER/hookline@v1] [curl] ARGUMENTS...
@@ -41,11 +42,7 @@ function takeUses(args: readonly string[]): { uses?: string; args: readonly stri
   if (at < 0) return { args };
   const isAttached = args[at] !== '--uses';
   const uses = (isAttached ? args[at]?.slice('--uses='.length) : args[at + 1]) ?? '';
-  if (/^(\.\/\S*|[\w.-]+\/\S+@\S+)$/.test(uses))
-    return { uses, args: args.toSpliced(at, isAttached ? 1 : 2) };
-  throw new InputFault(
-    '--uses needs an action with its version, such as OWNER/hookline@v1, or a path such as ./.',
-  );
+  return { uses: parseActionName(uses), args: args.toSpliced(at, isAttached ? 1 : 2) };
 }
 
 async function readPasted(): Promise<string> {

@@ -12,6 +12,7 @@ import {
 import { isAbsolute, join, parse, relative, sep } from 'node:path';
 import { parseArgs } from 'node:util';
 import { InputFault } from '../inputs/fault.ts';
+import { parseActionName, PLACEHOLDER_ACTION } from '../migrate/action-name.ts';
 import { rewriteActionStep } from '../migrate/actions/action-step.ts';
 import { rewriteRunStep } from '../migrate/run-step.ts';
 import type { Migration } from '../migrate/workflow/migrate-step.ts';
@@ -25,7 +26,6 @@ import { exitCodeFor } from './exit-codes.ts';
 import { writeBody, writeOut } from './terminal.ts';
 
 const WORKFLOWS = '.github/workflows';
-const PLACEHOLDER = 'OWNER/hookline@v1';
 
 const USAGE = `Usage: hookline migrate [PATH...] [--write] [--uses OWNER/hookline@v1]
 
@@ -102,11 +102,9 @@ function readOptions(args: readonly string[]): Options {
   } catch {
     throw new InputFault('migrate takes paths, --write, and --uses with a value.');
   }
-  const { write = false, uses = PLACEHOLDER, help = false } = parsed.values;
-  if (!/^(\.\/\S*|\S+\/\S+@\S+)$/.test(uses))
-    throw new InputFault(`--uses is not the name of an action. Write it like ${PLACEHOLDER} or ./path.`);
+  const { write = false, uses = PLACEHOLDER_ACTION, help = false } = parsed.values;
   const paths = parsed.positionals.length > 0 ? parsed.positionals : [WORKFLOWS];
-  return { paths, writes: write, uses, wantsHelp: help };
+  return { paths, writes: write, uses: parseActionName(uses), wantsHelp: help };
 }
 
 /** A folder stands for its YAML files, and the root of a repository for its workflows too. */
@@ -180,6 +178,8 @@ function printTotals(reports: readonly StepReport[], writes: boolean, uses: stri
   );
   if (rewritten === 0) return;
   if (!writes) say('No file was changed. Add --write to apply the diff.');
-  if (uses === PLACEHOLDER)
-    say(`Replace OWNER in ${PLACEHOLDER} with the account that hosts the action; --uses does that for you.`);
+  if (uses === PLACEHOLDER_ACTION)
+    say(
+      `Replace OWNER in ${PLACEHOLDER_ACTION} with the account that hosts the action; --uses does that for you.`,
+    );
 }

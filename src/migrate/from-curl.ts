@@ -1,4 +1,5 @@
 import { InputFault } from '../inputs/fault.ts';
+import { PLACEHOLDER_ACTION } from './action-name.ts';
 import { Curl } from './curl/arguments.ts';
 import { markExpressions } from './curl/placeholders.ts';
 import { printSteps } from './curl/print-step.ts';
@@ -9,8 +10,6 @@ import { readPasted } from './shell/pasted-text.ts';
 import { Surroundings } from './shell/surroundings.ts';
 import { translateScript } from './shell/translate-script.ts';
 
-const DEFAULT_ACTION = 'OWNER/hookline@v1';
-
 const alone = (step: Mapping): FoundStep => ({
   step,
   job: {},
@@ -20,14 +19,14 @@ const alone = (step: Mapping): FoundStep => ({
 });
 
 /** The step for curl's arguments, which a shell has already split. Throws an `InputFault`. */
-export function stepForArguments(args: readonly string[], uses = DEFAULT_ACTION): string {
+export function stepForArguments(args: readonly string[], uses = PLACEHOLDER_ACTION): string {
   const words = args.map((word) => markExpressions(word));
   const curl = new Curl({ words: CURL_PROGRAM.test(words[0] ?? '') ? words.slice(1) : words });
   return printSteps([translateCommand(curl)], alone({}), uses);
 }
 
 /** The steps for the text of a command, a script or a whole step. Throws an `InputFault`. */
-export function stepForPasted(text: string, uses = DEFAULT_ACTION): string {
+export function stepForPasted(text: string, uses = PLACEHOLDER_ACTION): string {
   const found = alone(readPasted(text));
   const surroundings = new Surroundings(found, true);
   const script = surroundings.markedScript();

@@ -1,18 +1,16 @@
-import { Document, Pair, Scalar, YAMLMap } from 'yaml';
+import { Pair, Scalar, YAMLMap } from 'yaml';
 import type { InputName } from '../../inputs/table.ts';
 import { isCredentialName } from '../../secrets/secrets.ts';
-import { unicodeEscape } from '../../support/escapes.ts';
 import { wrap } from '../../support/wrap.ts';
 import { asMapping } from '../actions/mapping.ts';
 import type { FoundStep, Mapping } from '../rewrite.ts';
 import { carryOver } from '../workflow/carry-over.ts';
+import { blockYaml } from '../workflow/yaml-text.ts';
 import { finishStep } from './finish-step.ts';
 import { isRunnerVariable, placeholdersIn } from './placeholders.ts';
 import type { StepBuilder } from './step-builder.ts';
 
 const COMMENT_WIDTH = 97;
-// The yaml library writes these as they are, but the runner's parser takes them for line breaks or refuses them.
-const UNPRINTABLE = /[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g;
 
 /** The steps as items of a YAML list. The name, `if`, `env` and the like of the step that was pasted carry over. */
 export function printSteps(steps: readonly StepBuilder[], pasted: FoundStep, uses: string): string {
@@ -27,24 +25,12 @@ function printStep(step: StepBuilder, item: Mapping): string {
   for (const [name, value] of Object.entries(asMapping(item.with))) {
     const key = new Scalar(name);
     key.commentBefore = comment([...(step.notes.get(name as InputName) ?? [])]);
-    inputs.add(new Pair(key, typeof value === 'string' ? scalarOf(value) : value));
+    inputs.add(new Pair(key, new Scalar(value)));
   }
   const general = [...step.notes].flatMap(([input, notes]) => (step.values.has(input) ? [] : [...notes]));
   const heading = comment([...variableNotes(step), ...step.remarks, ...general])?.replace(/^/gm, '#');
-  const yaml = new Document([{ ...item, with: inputs }], { compat: 'yaml-1.1' })
-    .toString({ lineWidth: 0, singleQuote: true, doubleQuotedAsJSON: true })
-    .replace(UNPRINTABLE, unicodeEscape);
+  const yaml = blockYaml([{ ...item, with: inputs }]);
   return heading ? `${heading}\n${yaml}` : yaml;
-}
-
-function scalarOf(value: string): Scalar {
-  const scalar = new Scalar(value);
-  // Blanks at an edge would not survive an editor, or the indenting of the step.
-  const isFragile =
-    /[\x00-\x09\x0b-\x1f]|^\s|\s\n$| \n/.test(value) || (value.includes('\n') && value.endsWith(' '));
-  if (isFragile || value.search(UNPRINTABLE) >= 0) scalar.type = 'QUOTE_DOUBLE';
-  else if (value.includes('\n')) scalar.type = 'BLOCK_LITERAL';
-  return scalar;
 }
 
 function comment(notes: readonly string[]): string | undefined {

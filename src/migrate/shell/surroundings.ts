@@ -1,7 +1,7 @@
 // What the workflow around a script tells about it: its shell, its variables, and what later steps take from it.
 import { InputFault } from '../../inputs/fault.ts';
 import { escapePattern } from '../../support/escapes.ts';
-import { asMapping } from '../actions/mapping.ts';
+import { asMapping, mappingAt } from '../actions/mapping.ts';
 import {
   computedText,
   isRunnerVariable,
@@ -16,10 +16,6 @@ import type { ShellOptions } from './run/shell.ts';
 const SHELL_VARIABLE = /^(S?RANDOM|BASH\w*|PIPESTATUS|EPOCH\w+|LINENO|OSTYPE|PPID|E?UID)$/;
 // The runner or the machine sets these, and the `env` context does not have them.
 const MACHINE_VARIABLE = /^((GITHUB|RUNNER|ACTIONS)_(?!TOKEN$)\w+|CI|USER|HOSTNAME|PATH|SHELL|TMPDIR)$/;
-
-function mappingAt(value: unknown, ...path: string[]): Mapping {
-  return path.reduce((parent, key) => asMapping(parent[key]), asMapping(value));
-}
 
 /** A value of any shape as text to search in. */
 function textOf(value: unknown): string {
@@ -55,7 +51,7 @@ export class Surroundings {
   /** The names that `env` sets for this step. */
   get variableNames(): string[] {
     const { step, job, workflow } = this.#found;
-    return [step, job, workflow].flatMap((owner) => Object.keys(mappingAt(owner, 'env')));
+    return [step, job, workflow].flatMap((owner) => Object.keys(asMapping(owner.env)));
   }
 
   /** The options that the runner starts bash with. Throws an `InputFault` for any other shell. */
@@ -67,7 +63,7 @@ export class Surroundings {
       return { exitsOnError: / -[a-z]*e/.test(shell), pipefail: shell.includes('pipefail') };
     }
     const runsOn = textOf(job['runs-on']);
-    const machines = runsOn.includes('matrix.') ? textOf(mappingAt(job, 'strategy').matrix) : runsOn;
+    const machines = runsOn.includes('matrix.') ? textOf(asMapping(job.strategy).matrix) : runsOn;
     let reason = shell && `The step's shell is ${shell.split(' ', 1)[0]}`;
     if (/windows/i.test(machines)) reason ||= 'On Windows the step runs in PowerShell';
     if (machines.includes('${{'))
@@ -122,7 +118,7 @@ export class Surroundings {
   #runSetting(key: string): string {
     const { step, job, workflow } = this.#found;
     return textOf(
-      step[key] ?? mappingAt(job, 'defaults', 'run')[key] ?? mappingAt(workflow, 'defaults', 'run')[key],
+      step[key] ?? mappingAt(job, ['defaults', 'run'])[key] ?? mappingAt(workflow, ['defaults', 'run'])[key],
     );
   }
 
@@ -136,7 +132,7 @@ export class Surroundings {
     const { step, job, workflow } = this.#found;
     // What an earlier step writes to GITHUB_ENV takes the place of the job's value, but not of the step's own.
     const owners = name && this.#isSetByEarlierStep(name) ? [step] : [step, job, workflow];
-    const env = owners.map((owner) => mappingAt(owner, 'env')).find((values) => Object.hasOwn(values, name));
+    const env = owners.map((owner) => asMapping(owner.env)).find((values) => Object.hasOwn(values, name));
     return env && textOf(env[name]);
   }
 

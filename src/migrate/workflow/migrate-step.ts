@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isMap, visit } from 'yaml';
 import { InputFault } from '../../inputs/fault.ts';
-import { asMapping } from '../actions/mapping.ts';
+import { asMapping, mappingAt } from '../actions/mapping.ts';
 import type { ActionRewrite } from '../actions/old-step.ts';
 import type { FoundStep, Mapping } from '../rewrite.ts';
 import { carryOver } from './carry-over.ts';
@@ -11,7 +11,7 @@ import { applyEdits } from './edits.ts';
 import { checkLaterReads, renamingOf } from './later-reads.ts';
 import { referencesIn, renameInData, renameInSource } from './references.ts';
 import { replaceStep } from './step-text.ts';
-import { type StepList, valueAt, WorkflowFile } from './workflow-file.ts';
+import { type StepList, WorkflowFile } from './workflow-file.ts';
 
 export interface Migration {
   /** What to write after `uses:`. */
@@ -49,7 +49,7 @@ export function migrateStep(
   if (!old) throw new InputFault(SHARED);
 
   rewrite.steps.forEach(checkLiteralInputs);
-  const scope = valueAt(file.data, list.scope);
+  const scope = mappingAt(file.data, list.scope);
   const references = referencesIn(scope);
   const notes = [...rewrite.notes, ...checkLaterReads(found.step, rewrite, references)];
   const steps = carryOver(found, rewrite, migration.uses, references);
@@ -62,7 +62,7 @@ export function migrateStep(
     ({ start, end }) => end <= replacement.start || start >= replacement.end,
   );
   const renamed = withValueAt(file.data, list.scope, renameInData(scope, renaming));
-  const newList = (valueAt(renamed, list.path).steps as unknown[]).toSpliced(index, 1, ...steps);
+  const newList = (mappingAt(renamed, list.path).steps as unknown[]).toSpliced(index, 1, ...steps);
   const edited = readBack(
     applyEdits(file.text, [replacement, ...renames]),
     withValueAt(renamed, [...list.path, 'steps'], newList),

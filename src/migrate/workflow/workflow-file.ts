@@ -8,7 +8,7 @@ import {
   type YAMLSeq,
 } from 'yaml';
 import { InputFault } from '../../inputs/fault.ts';
-import { asMapping } from '../actions/mapping.ts';
+import { asMapping, mappingAt } from '../actions/mapping.ts';
 import type { FoundStep, Mapping } from '../rewrite.ts';
 
 type Path = readonly string[];
@@ -19,10 +19,6 @@ export interface StepList {
   readonly path: Path;
   /** Leads to all that can refer to these steps: the job, or the whole action. */
   readonly scope: Path;
-}
-
-export function valueAt(data: unknown, path: Path): Mapping {
-  return path.reduce((mapping, key) => asMapping(mapping[key]), asMapping(data));
 }
 
 /** The library's own words, except for what is left by copying from a web page. */
@@ -77,7 +73,7 @@ export class WorkflowFile {
   }
 
   steps({ path }: StepList): unknown[] {
-    const { steps } = valueAt(this.data, path);
+    const { steps } = mappingAt(this.data, path);
     return Array.isArray(steps) ? steps : [];
   }
 
@@ -85,7 +81,7 @@ export class WorkflowFile {
     const steps = this.steps(list).map(asMapping);
     return {
       step: steps[index] ?? {},
-      job: valueAt(this.data, list.path),
+      job: mappingAt(this.data, list.path),
       workflow: this.data,
       earlierSteps: steps.slice(0, index),
       laterSteps: steps.slice(index + 1),

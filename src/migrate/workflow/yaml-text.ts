@@ -7,7 +7,7 @@ const UNPRINTABLE = /[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g;
 const FRAGILE = /[\x00-\x09\x0b-\x1f]|^\s|\s\n$| \n| $/;
 
 /** `data` may hold the library's nodes, with their comments. */
-function blockYaml(data: unknown, allowsBlockText = true): string {
+export function blockYaml(data: unknown, allowsBlockText = true): string {
   const document = new Document(data, { compat: 'yaml-1.1' });
   visit(document, {
     Scalar(_, scalar) {
