@@ -73,6 +73,29 @@ describeWith(['curl', 'bash', 'jq', 'openssl'], 'a migrated script beside the or
         { env: { RESULT: '${{ secrets.RESULT }}' }, secrets: [{ RESULT: 'good' }, { RESULT: 'bad' }] },
       ],
       [
+        "defaults for the step's own variables",
+        `[ "\${STAGE:-none}" != none ] || exit 0
+        curl -f --json "{\\"a\\":\\"\${NOTE:-none}\\",\\"b\\":\\"\${{ env.COUNT || 'none' }}\\"}" $URL`,
+        [[200]],
+        '1',
+        {
+          env: {
+            STAGE: '${{ github.stage }}',
+            NOTE: "it's {a} ${{ github.stage }}: ${{ github.count }}",
+            COUNT: '${{ github.count }}',
+          },
+          github: { stage: 'live', count: 0 },
+        },
+      ],
+      [
+        'a variable that is named like an input',
+        'curl -f --data-urlencode "text=$INPUT_BODY" $URL',
+        [[200]],
+        '1',
+        { env: { INPUT_BODY: '${{ github.text }}' }, github: { text: 'a&b' } },
+      ],
+      ['timeout around one curl', `timeout 2 bash -c 'curl $URL'`, [[SILENCE]], '0'],
+      [
         'a download',
         'curl -fsS $URL > tool.txt\ncat tool.txt',
         [[{ body: 'v1' }], [404]],

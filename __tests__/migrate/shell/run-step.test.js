@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { InputFault } from '../../../src/inputs/fault.ts';
 import { rewriteRunStep } from '../../../src/migrate/run-step.ts';
 import { holds, textOf } from '../../support/property.js';
+import { migrateSteps } from '../workflow/migrate.js';
 
 const URL = 'https://example.com/';
 const STATUS = `curl -s -o /dev/null -w '%{http_code}' ${URL}`;
@@ -103,6 +104,35 @@ test.each([
     { url: URL },
     { job: { 'runs-on': 'windows-latest', defaults: { run: { shell: 'bash' } } } },
   ],
+  ['a sleep before a timeout', `sleep 30; timeout 10 curl ${URL}`, { 'total-timeout': '40s' }],
+  [
+    'a sleep before a limit on retries',
+    `sleep 30; curl --retry 3 --retry-max-time 20 ${URL}`,
+    { delay: '30s', 'total-timeout': '50s' },
+  ],
+  ['timeout before curl', `timeout 10 curl ${URL}`, { 'total-timeout': '10s' }],
+  [
+    'timeout around a loop that ends sooner',
+    `timeout 1m bash -c 'for i in 1 2; do curl -f ${URL} && exit 0; sleep 1; done; exit 1'`,
+    { retries: '1', 'total-timeout': '60s' },
+  ],
+  [
+    'timeout around a loop with no pause',
+    `timeout 20 bash -c 'until curl -f ${URL}; do :; done'`,
+    { retries: 'unlimited', 'total-timeout': '20s' },
+  ],
+  [
+    "a field with a variable's name",
+    `curl -d a=$ID -d ID=1 ${URL}`,
+    { body: 'a=${ID}&ID=1' },
+    { workflow: { runs: {} } },
+  ],
+  [
+    'a default for an input that may be 0',
+    `n=\${{ inputs.n }}; curl "${URL}\${n:-5}"`,
+    { url: `${URL}\${{ format('{0}', inputs.n) || '5' }}` },
+  ],
+  ['a URL that looks like a file of the runner', `curl ${URL}runner/env`, { url: `${URL}runner/env` }],
   ['CRLF', `curl \\\r\n  -X PUT ${URL}\r\n`, { method: 'PUT' }],
 ])('rewrites %s', (_, run, inputs, around = undefined) => {
   expect(inputsOf(run, around)).toMatchObject(inputs);
@@ -119,6 +149,43 @@ test("a condition reads the runner's variables from their own context", () => {
   );
 });
 
+test('a variable that the script tests before it sets it may come from the caller', () => {
+  const run = `if [ -z "$TO" ]; then TO=${URL}; fi; curl "$TO"`;
+  const urls = (around) => rewrite(run, around).steps.map(({ inputs }) => inputs.get('url'));
+  expect(urls({ workflow: { runs: {} } }).sort()).toEqual(['${{ env.TO }}', URL]);
+  expect(urls()).toEqual([URL]);
+});
+
+test.each(['>>', '-o'])('a reply that %s puts in the job summary is saved nowhere', (way) => {
+  const { steps, notes } = rewrite(`curl ${URL} ${way} "$GITHUB_STEP_SUMMARY"`);
+  expect(steps[0].inputs.has('output-file')).toBe(false);
+  expect(notes.join(' ')).toContain('job summary');
+});
+
+test.each([
+  ['github.event.client_payload.ref', true],
+  ['github.event.label.name', true],
+  ['github.event.pull_request.number', false],
+  ['github.event.inputs.stage', false],
+  ['github.ref_name', false],
+])('a note on line breaks for %s in a path: %s', (source, isNoted) => {
+  const { notes } = rewrite(`curl "${URL}$A"`, withEnv({ A: `\${{ ${source} }}` }));
+  expect(notes.join(' ').includes('A line break in A')).toBe(isNoted);
+});
+
+test.each([
+  ['CURL_CA_BUNDLE', URL, 'in ca-cert'],
+  ['HTTP_PROXY', 'http://example.com/', 'curl ignores HTTP_PROXY'],
+])('says that curl read %s differently', (name, url, words) => {
+  expect(rewrite(`curl ${url}`, withEnv({ [name]: 'a' })).notes.join(' ')).toContain(words);
+});
+
+test("an expression that reads all of env stays where it can see the step's own", async () => {
+  const run = `curl -H "A: \${{ join(env.*) }}" ${URL}`;
+  const { reasons } = await migrateSteps([{ env: { B: 1 }, run }], rewriteRunStep);
+  expect(reasons).toEqual([expect.stringContaining('reads env as a whole')]);
+});
+
 test('a secret reaches a condition through env', () => {
   const [step] = rewrite(`[ -z "\${{ secrets.HOOK }}" ] || curl "\${{ secrets.HOOK }}"`).steps;
   expect(step.condition).toBe("env.SECRETS_HOOK != ''");
@@ -127,6 +194,11 @@ test('a secret reaches a condition through env', () => {
 
 test.each([
   [`curl ${URL}`, 'passes on any status'],
+  [`curl -f ${URL}a ${URL}b`, 'fails if any URL fails'],
+  [`curl -L -X DELETE ${URL}`, 'follows a 303 with a GET'],
+  [`curl -f ${URL} || echo '::error::down'`, 'own errors'],
+  [`r=$(curl ${URL}); echo $r > a.txt`, 'saved as it came'],
+  [`timeout 9 bash -c 'curl ${URL}a; curl ${URL}b'`, 'one limit for several'],
   [`curl -f ${URL} | head -1`, 'passed whatever became of the request'],
   [`for i in 1 2; do curl -f ${URL} && break; sleep 1; done`, 'even if no try succeeded'],
   [`for i in 1 2 3 4 5; do curl -f ${URL} && exit 0; sleep $((i * 3)); done; exit 1`, 'their average'],
@@ -207,6 +279,23 @@ test.each([
     `if [ "$GITHUB_REF" = a ]; then P=a; else P=b; fi; echo "id=$(curl ${URL}$P)" >> $GITHUB_OUTPUT`,
     'only one step can have them',
   ],
+  [`curl ${URL} >> $GITHUB_ENV`, 'writes to $GITHUB_ENV', LATER],
+  [`curl ${URL} >> $GITHUB_OUTPUT`, 'whole lines to $GITHUB_OUTPUT'],
+  [`curl -d @$GITHUB_STEP_SUMMARY ${URL}`, 'which a step cannot name'],
+  [`curl -c "$(mktemp)" ${URL}`, 'one from mktemp'],
+  [`echo "ID=$(curl ${URL})" >> $GITHUB_ENV`, 'writes to $GITHUB_ENV', { workflow: { runs: {} } }],
+  [`curl ${URL} | jq . > data.json`, 'writes data.json', { workflow: { runs: {} } }],
+  [
+    `curl -o /tmp/a ${URL}`,
+    'On Windows, the path',
+    { step: { shell: 'bash' }, job: { 'runs-on': 'windows-latest' } },
+  ],
+  [`curl "${URL}?at=$(date +%s)"`, 'has a variable of that name', withEnv({ NOW_UNIX: 1 })],
+  [`curl ${URL}; exit 1`, 'meant to fail after its request'],
+  [`for i in 1 2; do curl -f "${URL}?try=$i" && exit 0; done; exit 1`, 'changes from one try to the next'],
+  [`curl -f ${URL} | grep -q -e a -e b`, "the reply's body with grep"],
+  [`curl -o a ${URL}; sha256sum -c sums`, 'also runs sha256sum'],
+  [`sleep 1; curl --retry 1 --retry-max-time \${{ vars.T }} ${URL}`, 'that is not known here'],
   [`f() { f; }; f; curl ${URL}`, 'calls itself'],
 ])('leaves %j alone, and says "%s"', (run, words, around = undefined) => {
   expect(() => rewrite(run, around)).toThrow(words);

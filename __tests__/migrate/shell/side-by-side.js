@@ -3,8 +3,9 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { data, Evaluator, Lexer, Parser } from '@actions/expressions';
 import { truthy } from '@actions/expressions/result';
+import { EXPRESSION, wholeExpression } from '../../../src/migrate/actions/expressions.ts';
 import { rewriteRunStep } from '../../../src/migrate/run-step.ts';
-import { EXPRESSION, mapValues } from '../../docs/workflow.js';
+import { mapValues } from '../../docs/workflow.js';
 import { tempFolder } from '../../support/cleanup.js';
 import { runAction, runProgram } from '../../support/run.js';
 import { serve } from '../../support/servers.js';
@@ -39,19 +40,24 @@ async function runBash(script, shell, { cwd, env }) {
 /** As the runner does: a step's `env` is worked out before its `if`, and a failure ends the job. */
 async function runSteps(steps, contexts, cwd) {
   const fill = (env) => (value) =>
-    String(value).replace(EXPRESSION, (_, source) => evaluate(source, { ...contexts, env }).coerceString());
+    String(value).replace(EXPRESSION, (text) =>
+      evaluate(wholeExpression(text), { ...contexts, env }).coerceString(),
+    );
   const result = { passed: true, outputs: {}, log: '' };
   for (const step of steps) {
     const env = mapValues(step.env, fill({}));
     if (step.if && !truthy(evaluate(step.if, { ...contexts, env }))) continue;
-    const options = { cwd, env };
+    // An action's inputs take the place of variables with their names.
+    const besideInputs = Object.fromEntries(
+      Object.entries(env).filter(([name]) => !name.startsWith('INPUT_')),
+    );
     const {
       code,
       outputs,
       log = '',
     } = step.run
-      ? await runBash(fill(env)(step.run), step.shell, options)
-      : await runAction(mapValues(step.with, fill(env)), options);
+      ? await runBash(fill(env)(step.run), step.shell, { cwd, env })
+      : await runAction(mapValues(step.with, fill(env)), { cwd, env: besideInputs });
     result.log += log;
     if (step.id) result.outputs = outputs;
     if (code !== 0 && !step['continue-on-error']) return { ...result, passed: false };

@@ -22,7 +22,8 @@ export function finishStep(step: StepBuilder, namesInUse: Iterable<string> = [])
     let name = names.get(expression);
     if (name) return name;
     name = placeholder.kind === 'variable' ? placeholder.source : /^env\.(\w+)$/.exec(expression)?.[1];
-    if (name === undefined || literal.has(name)) {
+    // The runner hands an action its inputs as INPUT_…, over any variable of the same name.
+    if (name === undefined || literal.has(name) || /^INPUT_/i.test(name)) {
       name = suggestedName(expression);
       while (taken.has(name)) name += `_${taken.size}`;
       env.set(name, `\${{ ${expression} }}`);
@@ -51,7 +52,7 @@ export function finishStep(step: StepBuilder, namesInUse: Iterable<string> = [])
       ? expressionOf(placeholder)
       : `env.${nameOf(placeholder)}`;
   return {
-    inputs: inputs,
+    inputs,
     condition: step.condition && mapPieces(step.condition, String, inCondition),
     env,
     continuesOnError: step.continuesOnError,
@@ -61,7 +62,7 @@ export function finishStep(step: StepBuilder, namesInUse: Iterable<string> = [])
 
 /** The name has two words, so that it cannot be one that Node or the runner acts on, such as PATH. */
 function suggestedName(expression: string): string {
-  const words = /[a-z_][\w.-]*/i.exec(expression)?.[0].split('.') ?? [];
+  const words = /[a-z_][\w.-]*/i.exec(expression.replace("format('{0}', ", ''))?.[0].split('.') ?? [];
   const name = words.slice(-2).join('_').replaceAll('-', '_').toUpperCase();
   const isUsable = /^(?!GITHUB_|RUNNER_|INPUT_|NODE_|ACTIONS_|HTTPS?_|NO_)[A-Z]\w*_/.test(name);
   return isUsable ? name : `THE_${name.replace(/^GITHUB_/, '')}`;

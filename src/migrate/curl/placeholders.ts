@@ -124,6 +124,11 @@ export function expressionString(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
+/** The expression as the text that a shell sees. To `||` and `==`, the number 0 and `false` are not their text. */
+export function textExpression(source: string): string {
+  return /^(env|secrets|vars)\.\w+$/.test(source) ? source : `format('{0}', ${source})`;
+}
+
 export function checkCharacters(text: string): void {
   if (!text.includes('\0') && !text.includes(FENCE)) return;
   throw new InputFault(

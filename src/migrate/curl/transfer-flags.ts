@@ -95,6 +95,12 @@ export function translateRedirects(curl: Curl, step: StepBuilder): void {
       'With -X POST, curl followed a 302 with a POST that had no body. Hookline follows it with a GET.',
     );
   }
+  if (method !== 'POST' && curl.has('request')) {
+    step.note(
+      'post-302',
+      'With -X, curl kept the method after any redirect, but dropped a -d body after a 301 to 303. Hookline keeps both, except that it follows a 303 with a GET.',
+    );
+  }
   const after301 = method === 'POST' && !curl.has('post301') ? 'keeps the body after a 301, and ' : '';
   step.note(
     'post-302',

@@ -28,6 +28,8 @@ export function translateUrl(curl: Curl, step: StepBuilder): void {
   const urls = parseEach(options, (option) => urlOf(option, query, curl, step));
   step.set('url', urls.join('\n') + (urls.length > 1 ? '\n' : ''));
   if (urls.length > 1 && !curl.has('parallel')) step.set('concurrency', '1');
+  if (urls.length > 1)
+    step.note('url', "The step fails if any URL fails. curl's exit code may tell only of the last.");
 }
 
 function addedQuery(curl: Curl): string {

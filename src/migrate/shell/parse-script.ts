@@ -40,6 +40,17 @@ export function callsCurl(text: string): boolean {
   });
 }
 
+/** `read` is for a variable that the script never sets, or sets from its own value as in `A=${A:-1}`. */
+export function firstUseOf(name: string, text: string): 'set' | 'read' | 'read-then-set' {
+  const read = new RegExp(String.raw`\$\{?${name}\b(?!\s*\+)`);
+  const assignments = nodesOf(parse(text)).filter((node) => node.type === 'Assignment' && node.name === name);
+  if (assignments.some(({ pos, end }) => read.test(text.slice(pos, end)))) return 'read';
+  const counted = text.search(new RegExp(String.raw`\(\([^()\n]{0,200}\b${name}\s*(\+\+|\+?=(?!=))`));
+  const places = [...assignments.map(({ pos }) => pos), ...(counted < 0 ? [] : [counted])];
+  if (places.length === 0) return 'read';
+  return read.test(text.slice(0, Math.min(...places))) ? 'read-then-set' : 'set';
+}
+
 function nodesOf(root: SyntaxNode): SyntaxNode[] {
   const nodes = [root];
   for (const node of nodes) forEachChild(node, (child) => void nodes.push(child));

@@ -10,10 +10,14 @@ import {
   placeholderText,
 } from '../curl/placeholders.ts';
 import type { FoundStep, Mapping } from '../rewrite.ts';
+import { firstUseOf } from './parse-script.ts';
 import { RUNNER_FILES } from './run/files.ts';
 import type { ShellOptions } from './run/shell.ts';
 
-const SHELL_VARIABLE = /^(S?RANDOM|BASH\w*|PIPESTATUS|EPOCH\w+|LINENO|OSTYPE|PPID|E?UID)$/;
+/** Follows the name of such a variable in a message. */
+export const NOT_SET = ', which no env of the workflow sets';
+const SHELL_VARIABLE =
+  /^(S?RANDOM|BASH(PID|OPTS|_(VERSION|SOURCE|REMATCH|COMMAND|LINENO))?|PIPESTATUS|EPOCH\w+|LINENO|OSTYPE|PPID|E?UID)$/;
 // The runner or the machine sets these, and the `env` context does not have them.
 const MACHINE_VARIABLE = /^((GITHUB|RUNNER|ACTIONS)_(?!TOKEN$)\w+|CI|USER|HOSTNAME|PATH|SHELL|TMPDIR)$/;
 
@@ -39,8 +43,20 @@ export class Surroundings {
     this.#later = JSON.stringify([laterSteps, job.outputs, job.environment, workflow.outputs]);
   }
 
-  get hasLaterSteps(): boolean {
-    return this.#found.laterSteps.length > 0;
+  /** After the last step of a composite action come the steps of whoever uses it. */
+  get mayHaveLaterSteps(): boolean {
+    return this.#found.laterSteps.length > 0 || this.#found.workflow.runs !== undefined;
+  }
+
+  get mayBeOnWindows(): boolean {
+    return /windows/i.test(this.#machines);
+  }
+
+  /** The job's `runs-on`, or the matrix that it is taken from. */
+  get #machines(): string {
+    const { job } = this.#found;
+    const runsOn = textOf(job['runs-on']);
+    return runsOn.includes('matrix.') ? textOf(asMapping(job.strategy).matrix) : runsOn;
   }
 
   get workingDirectory(): string | undefined {
@@ -62,11 +78,9 @@ export class Surroundings {
     if (/^(\S*\/)?bash( -[-a-z]+| pipefail)* \{0\}$/.test(shell)) {
       return { exitsOnError: / -[a-z]*e/.test(shell), pipefail: shell.includes('pipefail') };
     }
-    const runsOn = textOf(job['runs-on']);
-    const machines = runsOn.includes('matrix.') ? textOf(asMapping(job.strategy).matrix) : runsOn;
     let reason = shell && `The step's shell is ${shell.split(' ', 1)[0]}`;
-    if (/windows/i.test(machines)) reason ||= 'On Windows the step runs in PowerShell';
-    if (machines.includes('${{'))
+    if (this.mayBeOnWindows) reason ||= 'On Windows the step runs in PowerShell';
+    if (this.#machines.includes('${{'))
       reason ||= 'The runner is chosen by an expression, so the step may run in PowerShell';
     if (job.container) reason ||= 'In a container the step runs in sh';
     if (!reason) return { exitsOnError: true, pipefail: false };
@@ -146,11 +160,6 @@ export class Surroundings {
     if (SHELL_VARIABLE.test(name) || (MACHINE_VARIABLE.test(name) && !this.isAlone))
       return computedText(`$${name}`);
 
-    // A counter or a flag that the script sets later on starts out empty.
-    const isOwn = new RegExp(`\\b${name}(\\+?=(?!"?\\$\\{?${name}\\b)|\\+\\+)`).test(
-      this.#script.replace(/(["']).*?\1/g, '""'),
-    );
-    if (isOwn && !new RegExp(`\\b${name}=[^\\n;]*\\$\\{?${name}\\b(?!\\s*\\+)`).test(this.#script)) return '';
     const mayBeSet =
       this.isAlone ||
       workflow.runs !== undefined ||
@@ -159,6 +168,9 @@ export class Surroundings {
         (earlier) =>
           /^(?!actions\/)./.test(textOf(earlier.uses)) || textOf(earlier.run).includes('GITHUB_ENV'),
       );
-    return mayBeSet ? variable : computedText(`$${name}, which no env of the workflow sets`);
+    // A counter or a flag that the script sets later on starts out empty. One that it reads first may come from outside.
+    const use = firstUseOf(name, this.markedScript());
+    if (use === 'set' || (use === 'read-then-set' && !mayBeSet)) return '';
+    return mayBeSet ? variable : computedText(`$${name}${NOT_SET}`);
   }
 }

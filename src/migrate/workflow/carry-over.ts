@@ -2,10 +2,11 @@
 import { InputFault } from '../../inputs/fault.ts';
 import { INPUT_NAMES } from '../../inputs/table.ts';
 import { hasExpression, wholeExpression } from '../actions/expressions.ts';
-import { asMapping, textOf } from '../actions/mapping.ts';
-import type { FoundStep, Mapping, NewStep, Rewrite } from '../rewrite.ts';
+import { textOf } from '../actions/mapping.ts';
+import type { FoundStep, Mapping, Rewrite } from '../rewrite.ts';
 import { keeperOfId } from './later-reads.ts';
 import type { Reference } from './references.ts';
+import { environmentOf } from './step-env.ts';
 
 const CARRIED_KEYS = ['name', 'id', 'if', 'continue-on-error', 'timeout-minutes', 'env'];
 export const REPLACED_KEYS = ['uses', 'with', 'run', 'shell', 'working-directory'];
@@ -97,20 +98,4 @@ function allOf(conditions: readonly string[]): string {
   return conditions
     .map((condition) => (needsBrackets(condition) ? `(${condition})` : condition))
     .join(' && ');
-}
-
-function environmentOf(old: Mapping, { env: added }: NewStep): unknown {
-  if (!added?.size) return old.env;
-  if (typeof old.env === 'string')
-    throw new InputFault('Its env is one expression, so no variable can be added. Write it as a mapping.');
-  const env = { ...asMapping(old.env) };
-  for (const [name, value] of added) {
-    const existing = Object.keys(env).find((key) => key.toLowerCase() === name.toLowerCase());
-    if (existing === undefined) env[name] = value;
-    else if (existing !== name || textOf(env[name]) !== value)
-      throw new InputFault(
-        `The new step needs a variable ${name}, and its env has another of that name. Rename that one.`,
-      );
-  }
-  return env;
 }

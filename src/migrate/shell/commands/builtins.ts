@@ -7,6 +7,7 @@ import { openFile, removeFile, TEMPORARY } from '../run/files.ts';
 import { type Call, type Command, jump, Shell } from '../run/shell.ts';
 import { withKnownValues } from '../run/text-samples.ts';
 import { describe, numberIn } from '../run/values.ts';
+import { curl } from './curl.ts';
 
 const TIMED_OUT = 124;
 
@@ -143,14 +144,15 @@ export const BUILTINS: Readonly<Record<string, Command>> = {
 /** `timeout 60 bash -c 'until curl …'` is how a script puts a time limit on a loop. */
 function timeout(call: Call): number {
   const [limit = '', name = '', ...args] = call.args;
-  if (name !== 'bash') {
+  if (name !== 'bash' && name !== 'curl') {
     throw new InputFault(
-      "The script puts timeout before something other than bash -c. Use curl's --max-time.",
+      "The script puts timeout before something other than curl or bash -c, or gives it a flag. Use one of those two, or curl's --max-time.",
     );
   }
   const shell = call.shell.subshell();
-  shell.deadline = Math.min(shell.deadline, shell.trial.clock + secondsIn(limit, 'timeout'));
-  return bash({ ...call, name, args, shell });
+  // To timeout, 0 means no limit.
+  shell.deadline = Math.min(shell.deadline, shell.trial.clock + (secondsIn(limit, 'timeout') || Infinity));
+  return (name === 'curl' ? curl : bash)({ ...call, name, args, shell });
 }
 
 function bash(call: Call): number {

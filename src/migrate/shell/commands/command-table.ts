@@ -41,7 +41,7 @@ function unknownCommandAdvice({ name, stdin }: Call): string {
     return 'A line of the script starts with a flag. If it continues the line above, end that line with a backslash.';
   }
   // A stray word may be a secret that has lost its place.
-  const isName = /^[\w./-]{1,24}$/.test(name) && !/\d{3}/.test(name);
+  const isName = /^[\w./-]{1,24}$/.test(name) && !/\d{3}(?!sum$)/.test(name);
   const shown = hasPlaceholder(name) ? describe(name) : isName ? name : 'another program';
   return placeholdersIn(stdin?.text ?? '').some(isBody)
     ? `The script pipes the reply into ${shown}, which a Hookline step cannot run. Save the reply with output-file, and run it in a later step.`

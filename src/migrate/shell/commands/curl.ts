@@ -28,7 +28,7 @@ export function curl({ args, stdin, position, shell, write, writeError }: Call):
   const key = mapPieces(sent, String, (placeholder) =>
     placeholder.kind === 'time' ? placeholder.source : placeholderText(placeholder),
   );
-  const reply = trial.send(key, command, shell.isTesting || shell.handlesErrors);
+  const reply = trial.send(key, command, shell.isTesting || shell.handlesErrors, shell.deadline);
   const exitCode = reply.exitCode ?? (fails(command) && reply.status >= 400 ? HTTP_ERROR : 0);
 
   if (exitCode === 0 || (exitCode === HTTP_ERROR && command.has('fail-with-body'))) {

@@ -22,14 +22,17 @@ export function grep(call: Call): number {
   const { stdin, shell, write } = call;
   const args = call.args.map((word) => LONG_FLAGS.get(word) ?? word);
   const flags = args.filter((word) => word.startsWith('-')).join('');
-  const [typed = '', ...files] = args.filter((word) => !word.startsWith('-'));
+  const [typed = '', ...rest] = args.filter((word) => !word.startsWith('-'));
+  // Each further -e takes a pattern, which is no file.
+  const files = rest.slice(Math.max(0, args.filter((word) => /^-\w*e$/.test(word)).length - 1));
+  const hasOnePattern = files.length === rest.length;
   const pattern = withKnownValues(typed);
   const text = withKnownValues(inputOf(shell.trial, stdin, files[0]));
   const what = 'what grep prints';
   const print = (lines: string): void =>
     write(flags.includes('q') ? '' : flags.includes('c') ? `${computedText(what)}\n` : lines);
 
-  const isUnderstood = /^[-qiEFxsoevc]*$/.test(flags) && files.length <= 1 && pattern !== '';
+  const isUnderstood = /^[-qiEFxsoevc]*$/.test(flags) && hasOnePattern && files.length <= 1 && pattern !== '';
   if (isUnderstood && statusOfReading(call, files) !== 0) return 2;
   const source = isUnderstood ? sourceOf(pattern, flags) : undefined;
   if (source !== undefined && !hasPlaceholder(pattern)) {

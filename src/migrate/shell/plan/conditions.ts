@@ -8,6 +8,7 @@ import {
   opensWithPlaceholder,
   placeholdersIn,
   placeholderText,
+  textExpression,
 } from '../../curl/placeholders.ts';
 import { StepBuilder } from '../../curl/step-builder.ts';
 import { answerTo, type Answers, type Asked, OTHER } from '../run/questions.ts';
@@ -139,10 +140,9 @@ function requireSetting(step: StepBuilder, formula: Formula): void {
     onlyPlaceholder(question.subject)?.source.split('.').at(-1),
   );
   const complaint = `${names.join(' or ')} is ${isEmptiness ? 'not set' : 'not right'}`;
-  // To an expression, an input that is a boolean or a number is not the text that the shell saw.
-  const asText = (source: string): string =>
-    /^(env|secrets|vars)\.\w+$/.test(source) ? source : `format('{0}', ${source})`;
-  const test = mapPieces(expressionFor(formula), String, (placeholder) => asText(expressionOf(placeholder)));
+  const test = mapPieces(expressionFor(formula), String, (placeholder) =>
+    textExpression(expressionOf(placeholder)),
+  );
   const good = mapPieces(expressionString(method), String, (placeholder) => {
     throw new InputFault(
       `The method comes from ${placeholder.source}, and the script also tests its variables. Write the method out.`,

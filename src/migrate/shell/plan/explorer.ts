@@ -111,7 +111,7 @@ export class Explorer {
     if (trial.ending === 'passed' || trial.requests.length === 0) return trial;
     throw new InputFault(
       trial.ending === 'failed'
-        ? 'No reply was found that lets the script pass. Write the step by hand.'
+        ? 'No reply was found that lets the script pass. If it is meant to fail after its request, by "exit 1" or by a test on a variable, move that to a step of its own.'
         : 'The script sends the same request again even after a good reply. Write the step by hand, with wait-successes or wait-hold.',
     );
   }

@@ -27,6 +27,11 @@ function outputsOf({ files, log }: Trial): Map<string, string> {
 /** Returns notes. */
 export function planOutputs({ requests, good, trials, surroundings }: Findings): string[] {
   const notes: string[] = [];
+  if (hasPlaceholder(good.files.get(RUNNER_FILES.GITHUB_OUTPUT)?.replace(ASSIGNMENT, '') ?? '')) {
+    throw new InputFault(
+      'The script writes whole lines to $GITHUB_OUTPUT that are not known here, so neither are its outputs. Write the step by hand, with extract.',
+    );
+  }
   const pairs = new Map<PlannedRequest, Field[]>();
   for (const name of new Set(trials.flatMap((trial) => [...outputsOf(trial).keys()]))) {
     const isRead = surroundings.isAlone || surroundings.isOutputRead(name);
@@ -44,7 +49,7 @@ export function planOutputs({ requests, good, trials, surroundings }: Findings):
       );
     }
   }
-  for (const [{ step, outcomes }, fields] of pairs) {
+  for (const [{ key, step, outcomes }, fields] of pairs) {
     step.setPairs('extract', fields);
     step.keepsId = true;
     const setsOne = ({ trial }: Outcome): boolean => outputsOf(trial).size > 0;
@@ -52,7 +57,9 @@ export function planOutputs({ requests, good, trials, surroundings }: Findings):
       step.note('extract', 'Where no reply comes, these outputs are empty.');
     }
     if (
-      outcomes.some((outcome) => isNotJson(outcome.reply) && outcome.passes) &&
+      outcomes.some(
+        (outcome) => isNotJson(outcome.reply) && outcome.passes && outcome.trial.askedAbout.has(key),
+      ) &&
       fields.some(([, subject]) => subject.startsWith('$'))
     ) {
       step.note(

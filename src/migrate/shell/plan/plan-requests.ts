@@ -7,7 +7,7 @@ import type { Request, Trial } from '../run/trial.ts';
 import type { Explorer, Outcome } from './explorer.ts';
 import type { PlannedRequest } from './findings.ts';
 import { planOutputs } from './outputs.ts';
-import { planRetries, seconds } from './retries.ts';
+import { planRetries, planTimeLimit, seconds } from './retries.ts';
 import { checkArguments, makeSendable } from './sendable.ts';
 import { planSigning } from './signing.ts';
 import { planVerdict } from './verdict.ts';
@@ -36,8 +36,11 @@ export function planRequests(explorer: Explorer): Plan {
   ];
   const findings = { requests, good, trials, surroundings };
   const notes = [...planOutputs(findings), ...planFiles(findings)];
-  if (trials.some(({ log }) => /^::(warning|notice)[ :]/m.test(log))) {
-    notes.push("The script's own warnings and notices are not carried over.");
+  // Where the script failed, Hookline's own error takes the place of the script's.
+  const annotates = ({ log, ending }: Trial): boolean =>
+    /^::(warning|notice)[ :]/m.test(log) || (ending === 'passed' && /^::error[ :]/m.test(log));
+  if (trials.some(annotates)) {
+    notes.push("The script's own errors, warnings and notices are not carried over.");
   }
   for (const { step } of requests) makeSendable(step, surroundings);
   return { steps: requests.map(({ step }) => step), fails: good.ending === 'failed', notes };
@@ -52,6 +55,7 @@ function planRequest(request: Request, good: Trial, explorer: Explorer): Planned
   planSigning(step, curl);
   const isAccepted = planVerdict(step, request, outcomes, explorer.questionsAbout(key));
   planRetries(step, request, outcomes, isAccepted, explorer);
+  planTimeLimit(step, request, good.requests);
   if (
     curl.has('retry') &&
     !curl.has('retry-connrefused', 'retry-all-errors') &&
@@ -81,7 +85,7 @@ function checkOtherRequests(
       cutAt !== key
     ) {
       throw new InputFault(
-        'Which requests the script sends depends on a reply. Split it into one step a request, each with its own "if".',
+        'Which requests the script sends depends on a reply, or its request changes from one try to the next. Split it into one step a request, each with its own "if", or send the same one each time.',
       );
     }
     const later = good.requests.slice(expected.indexOf(key) + 1, keys.length);

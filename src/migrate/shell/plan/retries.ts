@@ -4,6 +4,7 @@ import { InputFault } from '../../../inputs/fault.ts';
 import type { StepBuilder } from '../../curl/step-builder.ts';
 import { fails, methodOf } from '../../curl/transfer-flags.ts';
 import type { Answers } from '../run/questions.ts';
+import { withKnownValues } from '../run/text-samples.ts';
 import type { Request } from '../run/trial.ts';
 import { checkLines, isNotJson } from './body-checks.ts';
 import type { Explorer, Outcome } from './explorer.ts';
@@ -12,6 +13,8 @@ import { statusEntries, statusesOf } from './statuses.ts';
 
 // A body that cannot be JSON, by its first character.
 const NOT_JSON_CHECK = String.raw`body not matches /^\s*([{["\d-]|true|false|null|$)/`;
+
+const HAS_NO_END = 'The loop had no end. To give up after a time, add total-timeout.';
 
 export const seconds = (amount: number): string => `${Number(amount.toFixed(3))}s`;
 
@@ -50,6 +53,27 @@ export function planRetries(
   }
 }
 
+/** The limit of `timeout` or of --retry-max-time, unless `wait` already stands for it. */
+export function planTimeLimit(
+  step: StepBuilder,
+  { timeLeft, pause }: Request,
+  all: readonly Request[],
+): void {
+  const curlLimit = step.values.get('total-timeout');
+  if (step.values.has('wait') || (timeLeft === Infinity && (pause === 0 || curlLimit === undefined))) return;
+  const limit = Math.min(timeLeft, Number.parseFloat(withKnownValues(curlLimit ?? 'Infinity')));
+  if (Number.isNaN(limit)) {
+    throw new InputFault(
+      'The script has a sleep or a timeout beside a --retry-max-time that is not known here. Write the number out.',
+    );
+  }
+  // Unlike either limit, total-timeout also runs during the delay.
+  step.set('total-timeout', seconds(pause + limit));
+  step.notes.get('retries')?.delete(HAS_NO_END);
+  if (all.filter((request) => request.timeLeft < Infinity).length > 1)
+    step.note('total-timeout', 'This limits one request, even where the script had one limit for several.');
+}
+
 /** curl's --retry knows nothing of the script's tests, so a reply that only they reject is not tried again. */
 function keepCurlRetries(step: StepBuilder, { curl }: Request, outcomes: readonly Outcome[]): void {
   const retryOn = step.values.get('retry-on');
@@ -78,8 +102,7 @@ function usableAttempts({ key }: Request, loop: Outcome, explorer: Explorer): nu
 
 function setRetries(step: StepBuilder, pauses: readonly number[], attempts: number): void {
   step.set('retries', attempts === Infinity ? 'unlimited' : String(attempts - 1));
-  if (attempts === Infinity)
-    step.note('retries', 'The loop had no end. To give up after a time, add total-timeout.');
+  if (attempts === Infinity) step.note('retries', HAS_NO_END);
   const [first = 0, second = first] = pauses;
   const [factor, longest] = [second / first, Math.max(...pauses)];
   if (factor > 1 && pauses.every((pause, index) => pause === Math.min(first * factor ** index, longest))) {

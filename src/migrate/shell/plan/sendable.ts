@@ -13,8 +13,9 @@ import {
   placeholderText,
 } from '../../curl/placeholders.ts';
 import type { StepBuilder } from '../../curl/step-builder.ts';
+import { IMAGINED_FOLDER } from '../run/files.ts';
 import { describe } from '../run/values.ts';
-import type { Surroundings } from '../surroundings.ts';
+import { NOT_SET, type Surroundings } from '../surroundings.ts';
 
 const EXPANDED: readonly InputName[] = ['url', 'headers', 'body', 'expect', 'abort-if'];
 const PATHS: readonly InputName[] = [
@@ -50,6 +51,9 @@ function refuseComputed(placeholder: Placeholder): void {
       'A request uses a value from the reply to an earlier one. Split the step there and pass the value on as an output, or write it by hand with extract and wait-url.',
     );
   }
+  if (kind === 'computed' && source.endsWith(NOT_SET)) {
+    throw new InputFault(`The request holds ${source}. Set it in the env of the step or of the job.`);
+  }
   if (kind === 'computed' || (kind === 'time' && source === 'SECONDS')) {
     const advice = source.includes('of a file')
       ? 'For a whole body, use --data-binary @FILE.'
@@ -69,7 +73,13 @@ export function makeSendable(step: StepBuilder, surroundings: Surroundings): voi
       'The script tests the joined replies of several URLs. Give each URL a curl command of its own.',
     );
   }
+  noteCurlVariables(step, surroundings.variableNames);
   for (const [input, typed] of step.values) {
+    if (typed.includes(IMAGINED_FOLDER)) {
+      throw new InputFault(
+        `The script gives curl a file of the runner's or one from mktemp, which a step cannot name (${input}). Use a path of your own.`,
+      );
+    }
     const text = withFinalSlashes(expanding(typed, ({ kind }) => kind === 'time'));
     step.values.set(input, text);
     for (const placeholder of placeholdersIn(text)) checkPlaceholder(placeholder, input, step, surroundings);
@@ -80,20 +90,28 @@ export function makeSendable(step: StepBuilder, surroundings: Surroundings): voi
         `The script's quotes kept the shell from filling in $${unexpanded}, so it is sent as it stands. To fill it in, write \${${unexpanded}} and list it in expand-env.`,
       );
     }
-    const paths =
-      input === 'files'
-        ? text
-            .trimEnd()
-            .split('\n')
-            .map((line) => line.replace(/^[^:]*: /, ''))
-        : [text];
-    const isRelative = (path: string): boolean =>
-      !ABSOLUTE.test(mapPieces(path, String, ({ source }) => source));
-    if (PATHS.includes(input) && surroundings.workingDirectory !== undefined && paths.some(isRelative)) {
-      throw new InputFault(
-        `The path for ${input} depends on working-directory, which does not apply to an action. Write the path from the workspace's root, and take working-directory out.`,
-      );
-    }
+    if (PATHS.includes(input)) checkPaths(input, text, surroundings);
+  }
+}
+
+function checkPaths(input: InputName, text: string, surroundings: Surroundings): void {
+  const lines =
+    input === 'files'
+      ? text
+          .trimEnd()
+          .replace(/^[^:\n]*: /gm, '')
+          .split('\n')
+      : [text];
+  const paths = lines.map((line) => mapPieces(line, String, ({ source }) => source));
+  if (surroundings.workingDirectory !== undefined && !paths.every((path) => ABSOLUTE.test(path))) {
+    throw new InputFault(
+      `The path for ${input} depends on working-directory, which does not apply to an action. Write the path from the workspace's root, and take working-directory out.`,
+    );
+  }
+  if (surroundings.mayBeOnWindows && paths.some((path) => path.startsWith('/'))) {
+    throw new InputFault(
+      `On Windows, the path for ${input} leads to one place in bash and to another in an action. Start it with $RUNNER_TEMP.`,
+    );
   }
 }
 
@@ -115,11 +133,41 @@ function checkPlaceholder(
       `The script puts ${what} where a step cannot fill it in (${input}). Work it out in an earlier step, and pass it on through env.`,
     );
   }
+  if (kind === 'time' && surroundings.variableNames.includes(source)) {
+    throw new InputFault(
+      `The step would need \${${source}} for the time, and env has a variable of that name. Rename that one.`,
+    );
+  }
+  if (!expands && (input === 'url' || input === 'files') && isFromOutsiders(placeholder)) {
+    step.note(
+      input,
+      `A line break in ${source} would add a line to ${input}, where curl would have failed. If others can write ${source}, check it in an earlier step.`,
+    );
+  }
   if (kind === 'variable' && definition === undefined && !isRunnerVariable(source) && !surroundings.isAlone) {
     step.remark(
       `${source} is not in the workflow's env. It has to come from an earlier step or a caller, not from the machine.`,
     );
   }
+}
+
+/** A variable with text from the event, other than a number, a commit or the name of a branch or a tag. */
+function isFromOutsiders({ kind, definition = '' }: Placeholder): boolean {
+  const paths = definition.match(/\bgithub\.event\.(?!inputs\.)[\w.-]+/g) ?? [];
+  const isPlain = (path: string): boolean =>
+    !path.includes('.client_payload.') &&
+    /[._](number|id|sha|ref|branch|after|before|tag_name|login|url)$/.test(path);
+  return kind === 'variable' && !paths.every(isPlain);
+}
+
+/** Variables that curl and Hookline do not read alike. */
+function noteCurlVariables(step: StepBuilder, names: readonly string[]): void {
+  const bundle = names.find((name) => /^(CURL_CA_BUNDLE|SSL_CERT_(FILE|DIR))$/.test(name));
+  if (bundle && !step.values.has('ca-cert'))
+    step.remark(`curl took its certificates from ${bundle}. Give them to Hookline in ca-cert.`);
+  const mayBePlain = !step.values.get('url')?.startsWith('https:') && !step.values.has('proxy');
+  if (mayBePlain && names.includes('HTTP_PROXY') && !names.includes('http_proxy'))
+    step.remark('curl ignores HTTP_PROXY in capitals. Hookline uses it for an http:// URL.');
 }
 
 function sendsJson({ values }: StepBuilder): boolean {

@@ -3,7 +3,7 @@ import { InputFault } from '../../../inputs/fault.ts';
 import { SAVES_ONLY_PASSING } from '../../curl/output.ts';
 import { mapPieces } from '../../curl/placeholders.ts';
 import { pathOf } from '../../curl/step-builder.ts';
-import { RUNNER_FILES, TEMPORARY } from '../run/files.ts';
+import { IMAGINED_FOLDER, RUNNER_FILES, TEMPORARY } from '../run/files.ts';
 import { isBody } from '../run/text-samples.ts';
 import type { Trial } from '../run/trial.ts';
 import type { Surroundings } from '../surroundings.ts';
@@ -14,14 +14,15 @@ export function planFiles({ requests, good, trials, surroundings }: Findings): s
   const notes: string[] = [];
   for (const { curl, step } of requests) {
     const named = curl.value('output')?.replace(/^\.\//, '');
-    const isGone = named !== undefined && (named.startsWith(TEMPORARY) || !good.files.has(named));
+    const isGone = named !== undefined && (named.startsWith(IMAGINED_FOLDER) || !good.files.has(named));
     if (isGone) step.remove('output-file');
   }
   for (const path of new Set(
     trials.flatMap(({ files, ending }) => (ending === 'cut-short' ? [] : [...files.keys()])),
   )) {
     if (path === RUNNER_FILES.GITHUB_OUTPUT || path.startsWith(TEMPORARY)) continue;
-    const part = replyPart(good.files.get(path)?.replace(/\n$/, ''), good);
+    const text = path.startsWith(IMAGINED_FOLDER) ? undefined : good.files.get(path);
+    const part = replyPart(text?.replace(/\n$/, ''), good);
     const step = part && isBody(part) ? requests.find(({ key }) => key === part.key)?.step : undefined;
     const saved = step?.values.get('output-file');
     if (step && saved === undefined) {
@@ -29,6 +30,12 @@ export function planFiles({ requests, good, trials, surroundings }: Findings): s
         throw new InputFault('"> FILE" cannot be translated. Translate each URL by itself, or give each -O.');
       }
       step.set('output-file', pathOf(path), SAVES_ONLY_PASSING);
+      if (text?.endsWith('\n')) {
+        step.note(
+          'output-file',
+          'The body is saved as it came. The script ended it with a line break, and an echo without quotes also joined its lines.',
+        );
+      }
     } else if (!saved?.endsWith(pathOf(path))) {
       notes.push(droppedFileNote(path, good, surroundings));
     }
@@ -58,7 +65,7 @@ function droppedFileNote(path: string, good: Trial, surroundings: Surroundings):
   const variable = Object.entries(RUNNER_FILES).find(([, file]) => file === path)?.[0];
   if (
     variable &&
-    (surroundings.hasLaterSteps || surroundings.isAlone || surroundings.isMentionedLater('env.'))
+    (surroundings.mayHaveLaterSteps || surroundings.isAlone || surroundings.isMentionedLater('env.'))
   ) {
     throw new InputFault(
       `The script writes to $${variable}, which a Hookline step cannot do. Have later steps read its outputs instead.`,
@@ -67,7 +74,7 @@ function droppedFileNote(path: string, good: Trial, surroundings: Surroundings):
   const name = variable ?? fileName(path);
   // A file that the script only wrote is there for someone else, even if no later step names it.
   const isForItself = good.readFiles.has(path) && !surroundings.isMentionedLater(name);
-  if (isForItself || !surroundings.hasLaterSteps)
+  if (isForItself || !surroundings.mayHaveLaterSteps)
     return `The step does not write ${name}, as the script did.`;
   throw new InputFault(
     `The script writes ${name}, which a later step may read, and a Hookline step can save only the reply's body. Write the file in a step of its own.`,

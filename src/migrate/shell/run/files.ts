@@ -3,16 +3,19 @@ import type { Content } from '../../curl/arguments.ts';
 import { computedText } from '../../curl/placeholders.ts';
 import type { Trial } from './trial.ts';
 
-/** Paths that stand for the runner's own files, which a script knows only through these variables. */
+/** A folder that stands for paths which are known only when the script runs. No input may hold it. */
+export const IMAGINED_FOLDER = '/(imagined)/';
+
+/** The runner's own files, which a script knows only through these variables. */
 export const RUNNER_FILES = {
-  GITHUB_OUTPUT: '/runner/output',
-  GITHUB_ENV: '/runner/env',
-  GITHUB_PATH: '/runner/path',
-  GITHUB_STEP_SUMMARY: '/runner/summary',
+  GITHUB_OUTPUT: `${IMAGINED_FOLDER}GITHUB_OUTPUT`,
+  GITHUB_ENV: `${IMAGINED_FOLDER}GITHUB_ENV`,
+  GITHUB_PATH: `${IMAGINED_FOLDER}GITHUB_PATH`,
+  GITHUB_STEP_SUMMARY: `${IMAGINED_FOLDER}GITHUB_STEP_SUMMARY`,
 } as const;
 
 /** What the paths from `mktemp` start with. */
-export const TEMPORARY = '/runner/temporary-';
+export const TEMPORARY = `${IMAGINED_FOLDER}mktemp-`;
 
 const normalized = (path: string): string => path.replace(/^\.\//, '');
 

@@ -9,6 +9,7 @@ import {
   onlyPlaceholder,
   type Placeholder,
   placeholderText,
+  textExpression,
 } from '../../curl/placeholders.ts';
 import { globSource } from './patterns.ts';
 import { jump, type Shell } from './shell.ts';
@@ -95,7 +96,9 @@ function withDefault(
 function eitherOf(first: Placeholder, fallback: string): string | undefined {
   const second = onlyPlaceholder(fallback);
   if (!isExpressible(first) || (second ? !isExpressible(second) : hasPlaceholder(fallback))) return undefined;
-  const source = `${expressionOf(first)} || ${second ? expressionOf(second) : expressionString(fallback)}`;
+  const typed = expressionOf(first);
+  const mayBeNoText = /^(inputs|matrix)\.|[=!<>&]/.test(typed);
+  const source = `${mayBeNoText ? textExpression(typed) : typed} || ${second ? expressionOf(second) : expressionString(fallback)}`;
   // Whether the result can be trusted is read from its definition, so it takes on that of its least trusted part.
   const weakest = [first, second].find((part) => part && isUntrusted(part)) ?? first;
   const definition = weakest.definition?.includes('${{') ? weakest.definition : undefined;

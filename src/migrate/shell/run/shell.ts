@@ -117,7 +117,7 @@ export class Shell {
   set(name: string, values: readonly string[]): void {
     if (CHANGES_HOW_CURL_RUNS.test(name) || (name === 'SECONDS' && this.trial.clock > 0)) {
       throw new InputFault(
-        `The script sets ${name}, which changes how its commands run. Take that out, or move it to env.`,
+        `The script sets ${name}, which changes how its commands run. Take that out, or ${/proxy/i.test(name) ? 'move it to env' : 'write the step by hand'}.`,
       );
     }
     if (values.reduce((sum, value) => sum + value.length + 1, 0) > LONGEST_VALUE) {

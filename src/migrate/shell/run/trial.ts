@@ -19,6 +19,8 @@ export interface Request {
   readonly isWatched: boolean;
   /** The seconds slept since the request before it. */
   readonly pause: number;
+  /** The seconds until `timeout` ends the process that sends it. Infinity where there is no such limit. */
+  readonly timeLeft: number;
 }
 
 export interface Scenario {
@@ -95,7 +97,7 @@ export class Trial {
     return this.requests.map(({ key }) => key).filter((key, index, keys) => key !== keys[index - 1]);
   }
 
-  send(key: string, curl: Curl, isWatched: boolean): Reply {
+  send(key: string, curl: Curl, isWatched: boolean, deadline: number): Reply {
     const attempt = (this.#attempts.get(key) ?? 0) + 1;
     const reply = this.#scenario.replyTo(key, attempt);
     if (!reply) {
@@ -103,7 +105,7 @@ export class Trial {
       throw new CutShort();
     }
     this.#attempts.set(key, attempt);
-    this.requests.push({ key, curl, reply, isWatched, pause: this.pause });
+    this.requests.push({ key, curl, reply, isWatched, pause: this.pause, timeLeft: deadline - this.clock });
     this.#lastRequestAt = this.clock;
     return reply;
   }
