@@ -198,6 +198,9 @@ describe('changes', () => {
   ])('after %s as the baseline, presence is enough', async (_, baseline, warnings) => {
     const run = await follow(BY_CHANGE, [{}], [baseline, built(1)]);
     expect([run.code, run.warnings, run.triggers.length]).toEqual([0, warnings, 1]);
+    expect(run.notices).toEqual(
+      warnings.length > 0 ? [] : [expect.stringContaining('had nothing before the trigger')],
+    );
   });
 
   test.each([

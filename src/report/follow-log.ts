@@ -47,3 +47,19 @@ export function warnOfFirstPass({ log }: Reporter, results: readonly TargetResul
     'passed at its first try, so it may show the previous deploy. Add a check such as "$.builtAt changes" to wait-until, or follow an id from the trigger\'s reply.';
   if (target) log.say('warning', text, { lead: 'The probe of ', target });
 }
+
+/** A router's own 404 looks like a site with no release yet, and against that the previous release is a change too. */
+export function noteEmptyBaseline(
+  { log }: Reporter,
+  results: readonly TargetResult[],
+  baselines: ReadonlyMap<number, Baseline>,
+): void {
+  const wasEmpty = (baseline: Baseline | undefined): boolean =>
+    baseline !== undefined && [...baseline.digests.values()].every(({ size }) => size === 0);
+  const target = results.find(
+    ({ passedAtOnce, target }) => passedAtOnce && wasEmpty(baselines.get(target.number)),
+  )?.target;
+  const text =
+    'had nothing before the trigger and passed at its first try. Unless this is its first deploy, it may show the previous one.';
+  if (target) log.say('notice', text, { lead: 'The probe of ', target });
+}

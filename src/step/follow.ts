@@ -7,7 +7,7 @@ import { ONCE } from '../engine/policy.ts';
 import { factsOf } from '../engine/reply.ts';
 import type { Outcome } from '../engine/run-call.ts';
 import type { Course } from '../report/course.ts';
-import { printBaseline, warnOfSettled, warnOfFirstPass } from '../report/follow-log.ts';
+import { noteEmptyBaseline, printBaseline, warnOfSettled, warnOfFirstPass } from '../report/follow-log.ts';
 import type { Reporter } from '../report/wording.ts';
 import { isHttp } from '../request/address.ts';
 import type { Target } from '../request/targets.ts';
@@ -50,6 +50,7 @@ export async function triggerAndFollow(
   const probes = await run({ ...probe, targets, baselines });
   if (!probes.headline?.ending) {
     if (ending) warnOfSettled(reporter, main);
+    if (baselines) noteEmptyBaseline(reporter, probes.results, baselines);
     const fixed = urls.flatMap(({ fixed }) => fixed?.address ?? []);
     if (!criteria?.provesChange && !probe.verdict.wantsDown)
       warnOfFirstPass(
