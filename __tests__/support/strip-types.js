@@ -1,14 +1,4 @@
-import ts from 'typescript';
+import { stripTypeScriptTypes } from 'node:module';
 
-const compilerOptions = {
-  module: 'esnext',
-  target: 'es2023',
-  verbatimModuleSyntax: true,
-  inlineSourceMap: true,
-};
-
-export default {
-  process: (source, fileName) => ({
-    code: ts.transpileModule(source, { fileName, compilerOptions }).outputText,
-  }),
-};
+// Types become blanks, so every line and column stays where it is.
+export default { process: (source) => ({ code: stripTypeScriptTypes(source) }) };

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
-import { FLAGS } from '../../../src/migrate/curl/flags.ts';
-import { stepForArguments, stepForPasted } from '../../../src/migrate/from-curl.ts';
-import { InputFault } from '../../../src/inputs/fault.ts';
-import { parsePairs } from '../../../src/inputs/pairs.ts';
-import { inputsOf } from '../../support/inputs.js';
-import { holds, textOf } from '../../support/property.js';
-import { pastedWords } from './command.js';
-import { readStep } from './step.js';
+import { FLAGS } from '../../src/migrate/curl/flags.ts';
+import { stepForArguments, stepForPasted } from '../../src/migrate/from-curl.ts';
+import { InputFault } from '../../src/inputs/fault.ts';
+import { parsePairs } from '../../src/inputs/pairs.ts';
+import { inputsOf } from '../support/inputs.js';
+import { holds, textOf } from '../support/property.js';
+import { pastedWords } from '../migrate/curl/command.js';
+import { readStep } from '../migrate/curl/step.js';
 
 const URL = 'https://example.com/';
 const SYNTAX = [
