@@ -146,7 +146,10 @@ describe('expand-env in the URL', () => {
   };
 
   test('any text stays one segment and one value', () => {
-    const text = fc.string({ unit: 'binary', minLength: 1 }).filter((value) => !/^\.\.?$/.test(value));
+    // In a path, a closing line break and a byte-order mark are taken off: they come from how a secret was saved.
+    const text = fc
+      .string({ unit: 'binary', minLength: 1 })
+      .filter((value) => !/^\.\.?$|^\ufeff|[\r\n]$/.test(value));
     holds(
       fc.property(text, (TEXT) => {
         const url = new URL(pathOf('http://h/a/${TEXT}/b?q=${TEXT}&z=1', { TEXT }), 'http://h');

@@ -135,3 +135,7 @@ test.each(['\\', '"', '${{', '$A', ' ', ';', '{', '%', '=', '\n', '\\x41', ';typ
     for (const yaml of results.filter(Boolean)) expect(yaml).toContain('- uses: ');
   },
 );
+
+test('a << in quotes is no here-document, so the text before it stays as it is', () => {
+  expect(pastedWords("curl -d 'a\u00a0“b” <<\nc'")).toEqual(['curl', '-d', 'a\u00a0“b” <<\nc']);
+});

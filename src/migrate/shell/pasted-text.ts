@@ -58,10 +58,21 @@ function withoutMargin(text: string): string {
   return margin > 0 && margin < Infinity ? text.replace(new RegExp(`^ {0,${margin}}`, 'gm'), '') : text;
 }
 
+/** The script to the end of the first line that opens a here-document. In quotes, `<<` opens one only inside `$(…)`. */
+function beforeHereDocument(script: string): string {
+  const tokens = new RegExp(String.raw`${QUOTED}|\\.|(?<!<)<<(?!<)`, 'gs');
+  for (const { 0: token, index } of script.matchAll(tokens)) {
+    if (token !== '<<' && !/^"(?:\\.|[^\\])*?\$\(.*<</s.test(token)) continue;
+    const [line = ''] = /^[^]*?(?<!<)<<(?!<)(?:\\[^\S\n]*\n|.)*/.exec(script.slice(index)) ?? [];
+    if (line) return script.slice(0, index) + line;
+  }
+  return script;
+}
+
 /** Undoes what a web page or a chat does to a command outside its quotes. */
 function mended(script: string): string {
   // A here-document is text, and any quote in it is only a character.
-  const [commands = ''] = /^[^]*?(?<!<)<<(?!<)(?:\\[^\S\n]*\n|.)*/.exec(script) ?? [script];
+  const commands = beforeHereDocument(script);
   const slips = new RegExp(
     String.raw`${QUOTED}|(\\[^\S\n]*$|\\[^\S\n]+(?=\n))|\\.|([^\S\n\t ])|((?<=\s)[“”‘’–—])`,
     'gs',
