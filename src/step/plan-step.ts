@@ -91,7 +91,7 @@ async function planCall(
   checkServiceTargets(inputs, targets, verdict);
   if (method === 'HEAD' && verdict.criteria?.needsBody && !inputs.has('wait-url'))
     inputs.fault('method', 'The reply to a HEAD has no body for a check or extract to read. Use GET.');
-  const movesFile = inputs.has('body-file') || inputs.has('files') || inputs.has('output-file');
+  const movesFile = inputs.has('output-file') || targets.some((target) => requestTo(target).body?.fromFile);
   return {
     targets,
     method,
