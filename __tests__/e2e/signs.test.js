@@ -130,6 +130,8 @@ test.each([
   ['no', { expect: 'status == 204 || $.a == 1' }, [{ status: 401 }]],
   ['no', { 'fail-on-status': false }, [{ status: 401 }]],
   ['maybe', {}, [back(303, whole), { body: { id: 7 } }]],
+  ['no', {}, [back(303, whole), to(302, '/sign-in'), {}]],
+  ['maybe', {}, [to(303, '/hooks/go?ref=main'), back(302, whole), {}]],
   ['maybe', {}, [to(303, '/hooks/go'), back(302, whole), {}]],
   ['maybe', {}, [{ status: 408 }]],
   ['maybe', {}, [{ status: 502 }]],

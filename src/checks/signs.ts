@@ -126,7 +126,7 @@ function endsOnSignIn(reply: Encounter): boolean {
 }
 
 /** Whether a value in the query of `to` is the URL or the path of `asked`. */
-function pointsBack(to: Address, asked: Address): boolean {
+export function pointsBack(to: Address, asked: Address): boolean {
   const valuesOf = ({ path }: Address): string[] =>
     path
       .replace(/^[^?]*\??/, '')

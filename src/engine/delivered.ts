@@ -1,4 +1,4 @@
-import type { SignName } from '../checks/signs.ts';
+import { pointsBack } from '../checks/signs.ts';
 import { isHttp } from '../request/address.ts';
 import { headerValue } from '../request/headers.ts';
 import type { Judgement } from './judge-attempt.ts';
@@ -21,7 +21,7 @@ export function deliveredBy(
 ): Delivered {
   const last = requests.at(-1);
   if (last && !isHttp(last.hop.address)) return isBodyWhole ? 'yes' : 'no';
-  if (sign?.weight === 'wall') return isDoubtfulWall(sign.name, requests) ? 'maybe' : 'no';
+  if (sign?.weight === 'wall') return isDoubtfulWall(requests) ? 'maybe' : 'no';
   // Whatever becomes of a later request, the receiver may have acted on the one that it redirected.
   const unlessAnswered = wasAnswered || last?.hop.isFollowUp ? 'maybe' : 'no';
   if (!isSent || sign?.weight === 'challenge' || sign?.weight === 'refusal') return unlessAnswered;
@@ -37,11 +37,12 @@ export function deliveredBy(
  * Whether what looks like a login wall may be the result of a request that went through: it answers in JSON, or only a
  * later GET was sent on to the sign-in page.
  */
-function isDoubtfulWall(name: SignName, requests: readonly SentRequest[]): boolean {
+function isDoubtfulWall(requests: readonly SentRequest[]): boolean {
   const [result, ...later] = requests.filter(({ hop }) => hop.isFollowUp);
-  // A wall that the request itself met says in the query of its first redirect where to return to.
-  if (later.length > 0 && (name === 'foreign-sign-in' || !result?.hop.address.path.includes('?')))
-    return true;
+  const asked = requests.filter(({ hop }) => !hop.isFollowUp);
+  // A wall that the request itself met says in its very first redirect where to return to.
+  const isFirstAWall = result && asked.some(({ hop }) => pointsBack(result.hop.address, hop.address));
+  if (later.length > 0 && !isFirstAWall) return true;
   const { status = 0, headers = [] } = requests.at(-1)?.head ?? {};
   return status < 300 && /json/i.test(headerValue(headers, 'content-type') ?? '');
 }
