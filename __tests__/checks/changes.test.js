@@ -117,3 +117,17 @@ test('two values have one canonical text exactly when they are equal', () => {
     2000,
   );
 });
+
+test('an ETag is the same with or without the W/ that a compressing proxy adds', async () => {
+  const tagged = (tag) => ({ headers: [['ETag', tag]] });
+  expect(await compared('header ETag changes', tagged('"a"'), tagged('W/"a"'))).toMatchObject({
+    passed: false,
+  });
+  expect(await compared('header ETag changes', tagged('"a"'), tagged('W/"b"'))).toMatchObject({
+    passed: true,
+  });
+  for (const typed of ['a', '"a"', `'"a"'`, 'W/"a"'])
+    expect(await compared(`header etag != ${typed}`, undefined, tagged('W/"a"'))).toMatchObject({
+      passed: false,
+    });
+});

@@ -114,9 +114,18 @@ test.each([
   ['$.a exists ||', 'takes no value'],
   ['|| $.a == 1', 'is not a subject'],
   ['$.a == 1 || $.b == 2 && $.c == 3', 'one check a line'],
+  ['$.a != failed || $.a != canceled', 'always holds'],
+  ['status != 500 || $.a == 1 || status not == 503', 'not in a, b'],
 ])('%s is a fault', async (line, advice) => {
   expect((await plan({ expect: line })).faults).toEqual([expect.stringContaining(advice)]);
 });
+
+test.each(['$.a != 1 || $.b != 2', '$.a[*] != 1 || $.a[*] != 2', '$.a != 1 || $.a == 2'])(
+  '%s can fail, and is no fault',
+  async (line) => {
+    expect((await plan({ expect: line })).faults).toEqual([]);
+  },
+);
 
 test('bars that open a value are text', async () => {
   expect(await passes('body contains || x', { body: 'a || x' })).toBe(true);

@@ -52,7 +52,8 @@ export function whichAreNew(
 function digestsOf(subject: Subject, matches: readonly Json[]): string[] {
   if (matches.length > MOST_MATCHES) throw new Stopped(`"changes" compares ${MOST_MATCHES} matches at most`);
   return matches.map((match) => {
-    const text = subject.name === 'body' ? withoutFinalBreak(match as string) : canonicalJson(match);
+    const essence = subject.name === 'body' ? withoutFinalBreak : subject.kind.essence;
+    const text = essence && typeof match === 'string' ? essence(match) : canonicalJson(match);
     return createHash('sha256').update(text).digest('base64');
   });
 }

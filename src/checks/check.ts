@@ -6,6 +6,7 @@ import type { CheckResult } from './criteria.ts';
 import type { Cursor } from './cursor.ts';
 import type { Evidence } from './evidence.ts';
 import type { Json } from './json.ts';
+import { isNearMiss } from './near-miss.ts';
 import { withinLimit } from './time-limit.ts';
 import { OPERATORS, type Operator, type Test } from './operators.ts';
 import { readScale, SCALE_NAMES } from './scales.ts';
@@ -27,7 +28,7 @@ export interface Check {
   readonly test: Test;
 }
 
-export type Outcome = Pick<CheckResult, 'passed' | 'found' | 'note'>;
+export type Outcome = Pick<CheckResult, 'passed' | 'found' | 'note' | 'isNearMiss'>;
 
 const SUBJECT_WORDS = ['count', ...SCALE_NAMES];
 
@@ -157,9 +158,14 @@ export async function judge(check: Check, input: CheckInput, evidence: Evidence)
   const value = passed && matches.length > 1 ? (matches as Json[]) : deciding;
   // A check that passed does not show a whole page, nor the token that `$.token exists` found.
   const isWorthShowing = !passed || (operator !== 'exists' && subject.name !== 'body');
+  const passedAsUnequal =
+    passed && check.isNegated === (input === 'expect') && ['==', '!=', 'in'].includes(operator);
   return {
     passed,
     ...(isWorthShowing && shown(subject, value)),
     ...(notes.length > 0 && { note: notes.join(': ') }),
+    ...(passedAsUnequal &&
+      !subject.kind.operators &&
+      isNearMiss(check.value, matches) && { isNearMiss: true }),
   };
 }

@@ -55,6 +55,8 @@ export interface CheckResult {
   readonly found?: string;
   /** Hookline's own words, free of the server's text, such as `nothing is there` or `the body is not JSON`. */
   readonly note?: string;
+  /** It passed only because what was found is written a little differently from the check's value. */
+  readonly isNearMiss?: true;
   /** What was found differs on every probe, as a time does. */
   readonly volatile?: boolean;
   /** The check is only about `status`. */

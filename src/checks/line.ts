@@ -1,4 +1,5 @@
 // One line of `expect`, `wait-until` or `abort-if`: a check, or several joined by `||`.
+import { InputFault } from '../inputs/fault.ts';
 import { judge, readCheck, type Check, type CheckInput, type Outcome } from './check.ts';
 import type { Cursor } from './cursor.ts';
 import type { Evidence } from './evidence.ts';
@@ -12,10 +13,26 @@ export function readLine(cursor: Cursor, language: Language, onRead: (check: Che
   const checks: Check[] = [];
   do {
     const check = readCheck(cursor, language);
+    if (checks.some((earlier) => cannotBothFail(earlier, check)))
+      throw new InputFault(
+        'No value equals both, so this line always holds. For neither, write "not in a, b".',
+      );
     onRead(check);
     checks.push(check);
   } while (cursor.take(/^\|\|/));
   return checks;
+}
+
+/** True of `$.state != a || $.state != b`. A path that can match several times may find both values. */
+function cannotBothFail(first: Check, second: Check): boolean {
+  const isUnequal = ({ operator, isNegated }: Check): boolean => isNegated && /^[=!]=$/.test(operator);
+  const mayMatchSeveral = /^\$.*([*?,:]|\.\.)/.test(first.subjectText);
+  return (
+    first.subjectText === second.subjectText &&
+    first.value !== second.value &&
+    [first, second].every(isUnequal) &&
+    !mayMatchSeveral
+  );
 }
 
 export function isOnStatus({ subject }: Check): boolean {
@@ -53,5 +70,10 @@ export async function judgeLine(
   const joined = (key: 'found' | 'note', separator: string): string =>
     [...new Set(outcomes.flatMap((outcome) => outcome[key] ?? []))].join(separator);
   const [found, note] = [joined('found', ' and '), joined('note', '; ')];
-  return { passed: input !== 'expect', ...(found && { found }), ...(note && { note }) };
+  return {
+    passed: input !== 'expect',
+    ...(found && { found }),
+    ...(note && { note }),
+    ...(outcomes.some(({ isNearMiss }) => isNearMiss) && { isNearMiss: true }),
+  };
 }

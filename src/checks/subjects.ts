@@ -105,8 +105,9 @@ const SUBJECTS: readonly Subject[] = [
 function header(name: string): Subject {
   if (!HTTP_TOKEN.test(name))
     throw new InputFault('A name must follow "header", as in "header ETag exists".');
+  const kind = /^etag$/i.test(name) ? kinds.ENTITY_TAG : kinds.TEXT;
   return {
-    ...single('header', kinds.TEXT, 'reply', ({ reply }) => headerValue(reply?.headers ?? [], name)),
+    ...single('header', kind, 'reply', ({ reply }) => headerValue(reply?.headers ?? [], name)),
     isPrivate: /location$|^azure-asyncoperation$/i.test(name) || isCredentialName(name),
     count: (_matches, { reply }) => [headerValues(reply?.headers ?? [], name).length],
     items: (_matches, { reply }) => headerValues(reply?.headers ?? [], name),

@@ -24,6 +24,8 @@ export interface Kind {
   explain?(found: Json): string | undefined;
   /** Brings both sides to one spelling before texts are compared. */
   fold?(text: string): string;
+  /** The part of a found text that `changes` compares, if that is not all of it. */
+  readonly essence?: (text: string) => string;
   /** A found number with its unit. */
   show?(amount: number): string;
 }
@@ -45,6 +47,18 @@ export const JSON_VALUE: Kind = {
   // A string such as "1.9" is most often a version, and as a number it would be above 1.10.
   orderTo: (word) =>
     numericOrder(plainNumber(word), (text) => (text.includes('.') ? undefined : asNumber(text))),
+};
+
+/** A check reads a tag's own quotes as its syntax, and a proxy that compresses puts `W/` before the same tag. */
+const opaqueTag = (text: string): string => text.replace(/^(?:W\/)?"(.*)"$/s, '$1');
+
+export const ENTITY_TAG: Kind = {
+  ...TEXT,
+  essence: opaqueTag,
+  equalTo:
+    ({ text }) =>
+    (found) =>
+      typeof found === 'string' && opaqueTag(found) === opaqueTag(text),
 };
 
 function plainNumber({ text, isQuoted }: Word): JsonNumber {
@@ -137,7 +151,9 @@ export const STATUS: Kind = {
     const statuses = readAs(
       word,
       (text) => (/^\d[\dx –-]*$/i.test(text) ? parseExpectStatus(text) : undefined),
-      'Write a status like 200, 2xx or 200-204 (several go after "in")',
+      /^[a-z]/i.test(word.text)
+        ? 'status is the HTTP status, such as 200. For a field of the reply, write $.status'
+        : 'Write a status like 200, 2xx or 200-204 (several go after "in")',
     );
     return (found) => typeof found === 'number' && lists(statuses, found);
   },
