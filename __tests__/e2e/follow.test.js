@@ -309,6 +309,12 @@ test.each([
   expect(run.errors[0]).toMatch(words);
 });
 
+test("a doubt about the trigger's reply is told once, before the wait", async () => {
+  const run = await follow(BY_ID, [{ body: { id: 7, success: false } }]);
+  expect(run.warnings).toHaveLength(1);
+  expect(run.log.indexOf(run.warnings[0])).toBeLessThan(run.log.indexOf('Probe 1'));
+});
+
 test('a Location that is the hook itself is not probed', async () => {
   const run = await follow({ 'wait-url': 'location', 'wait-until': 'status == 200' }, [
     { status: 202, headers: { Location: '/hook' } },

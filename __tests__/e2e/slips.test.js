@@ -10,6 +10,10 @@ test.each([
   [{ 'idempotency-key': '${X}', 'expand-env': 'X' }, /idempotency-key: expand-env does not work here/],
   [{ 'bearer-token': '${X}', 'expand-env': 'X' }, /bearer-token: expand-env does not work here/],
   [{ 'bearer-token': 'Bearer ' }, /bearer-token: There is no token after "Bearer"/],
+  [{ expect: 'status == live' }, /write \$\.status/],
+  [{ 'wait-url': '/ops/${id}', extract: 'id: $.id', wait: 1, 'wait-until': '$.a == 1' }, /Write \{id\}/],
+  [{ 'wait-url': 'header Location', wait: 1, 'wait-until': '$.a == 1' }, /write "location"/],
+  [{ 'wait-url': '/ops', wait: 1, expect: '$.a == 1' }, /expect checks only the trigger's reply/],
   [{ method: 'HEAD', expect: 'body not contains error' }, /HEAD has no body/],
   [{ headers: 'Trailer: X-Sum' }, /Trailer announces/],
   [{ url: 'POST http://127.0.0.1:9/a' }, /a method goes in method/],
@@ -28,13 +32,27 @@ test.each([
   [{ expect: '$.state != failed,cancelled' }, /read as one value/],
   [{ 'abort-if': '$.state == failed or cancelled' }, /read as one value/],
   [{ expect: 'body not matches "/failed/i"' }, /slashes are part of the pattern/],
+  [{ expect: '$.state != FAILED' }, /does not take "failed" for its value/],
+  [{ expect: '$.done != "false"' }, /does not take false for its value/],
+  [{ 'abort-if': '$.state == error|failed' }, /does not take "failed"/],
+  [{ 'abort-if': '$.state == gone || $.state in Error, Failed' }, /does not take "failed"/],
+  [{ headers: 'Accept: text/plain X-Tenant: a' }, /X-Tenant is sent as part of the value/],
+  [{ headers: 'X-Note: fixed: the login' }, /^$/],
+  [{ expect: '$.state == failed\n$.state != fail\n$.done != true', 'abort-if': '$.state != failed' }, /^$/],
   [{ body: '{"a": "${NOT_SET}"}' }, /^$/],
   [{ expect: '$.note == Hello, world\nheader content-type: contains json' }, /^$/],
   [{ expect: '$.state != "a, b"\n$.state != [1, 2]\n$.state not in on hold, gone' }, /^$/],
 ])('%j passes with the warnings %s', async (inputs, message) => {
-  const { url } = await serve(() => ({ body: { state: 'failed', note: 'Hello, world' } }));
+  const { url } = await serve(() => ({ body: { state: 'failed', done: false, note: 'Hello, world' } }));
   const run = await runAction({ url, ...inputs }, { env });
   expect([run.outputs.ok, run.warnings.join()]).toEqual(['true', expect.stringMatching(message)]);
+});
+
+test('a credential that YAML folded into another header is not printed', async () => {
+  const headers = 'Accept: text/plain Authorization: Bearer planted-token';
+  const run = await runAction({ url: 'http://127.0.0.1:9', headers, 'dry-run': true });
+  expect(run.log).toContain('Accept: ***');
+  expect(run.log + run.summary).not.toContain('planted');
 });
 
 test('a comment after a URL and a "?" before the query are not sent', async () => {

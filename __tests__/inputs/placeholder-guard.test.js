@@ -53,7 +53,6 @@ test.each([
   [{ headers: 'X-Sig: sha256={hex}' }, 'move the pair to sign-headers'],
   [{ body: '{"t": "{timestamp}"}', sign: 'hmac-sha256' }, 'write ${NOW_UNIX}'],
   [{ headers: 'Authorization: Bearer {oidc}' }, 'only into token-params'],
-  [{ 'wait-url': '/deploys/${run}', extract: 'run: $.id' }, 'Write {run}'],
   [{ 'wait-headers': 'X-Run: {run}', extract: 'run: $.id' }, 'only into wait-url'],
 ])('%j gets one warning, with "%s"', async (given, advice) => {
   expect(await guarded(given)).toMatchObject({ faults: [], warnings: [expect.stringContaining(advice)] });

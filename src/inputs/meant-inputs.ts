@@ -27,7 +27,7 @@ const COMMON_WORDS = wordsOf('file token key user secret output auth cert');
 /** These are more often a job's own than meant for us, so they never stop a step. */
 const LOOSE_WORDS = wordsOf(
   'request location fail digest audience expected hold tolerance until socket compressed statusurl healthurl ' +
-    'endpoint webhook webhookurl uri urls interval sleep retry ca verbose quiet silent',
+    'endpoint webhook webhookurl uri urls interval sleep retry ca verbose quiet silent clientid clientsecret',
 );
 
 /** Without one of these a step is slower, noisier or fails by itself. It sends the same and passes no more. */

@@ -38,8 +38,6 @@ const FORMS: readonly Form[] = [
   // ${NAME}
   form(String.raw`\$\{([\w-]{1,100})\}`, (source, name) => {
     if (source.listed.has(name)) return undefined;
-    if (source.input === 'wait-url' && source.extracted.has(name.toLowerCase()))
-      return { message: `A value from extract takes no dollar sign. Write {${name}}.` };
     if (!source.expands || !source.available.has(name)) return unfilled(source, name);
     const message = `\${${name}} is sent as it stands. To fill it in, list ${name} in expand-env.`;
     return { variable: name, message };

@@ -16,7 +16,7 @@ const OTHER_NAMES: Partial<Record<InputName, string>> = {
   username: 'user auth basicauth webhookauth',
   'auth-scheme': 'digest authtype webhookauthtype',
   'token-url': 'tokenendpoint accesstokenurl oauthurl',
-  'token-params': 'granttype',
+  'token-params': 'granttype clientid clientsecret',
   'oidc-audience': 'audience',
   sign: 'awssigv4',
   'sign-secret': 'secret webhooksecret hmacsecret signingsecret',

@@ -63,10 +63,9 @@ export function printEnd(reporter: Reporter, course: Course, showsBody: boolean)
   const { log, wording, masked } = reporter;
   const outcome = deciding(course);
   const { call, results, headline } = outcome;
-  for (const each of new Set([course.main, outcome])) {
-    for (const { last } of each.results) if (last) declareSecrets(last, masked, log.redactor);
-    warnOfDoubtfulPasses(reporter, each);
-  }
+  for (const { last } of results) if (last) declareSecrets(last, masked, log.redactor);
+  // A trigger's warnings were printed before the wait, which they may explain.
+  if (call.role !== 'trigger') warnOfDoubtfulPasses(reporter, outcome);
   const printReply = (reply: Reply | undefined): void => {
     const excerpt = reply && showsBody && wording.readable(reply, LONGEST_EXCERPT);
     if (excerpt) log.quote(excerpt, '|', LONGEST_EXCERPT);

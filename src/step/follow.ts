@@ -8,6 +8,7 @@ import { factsOf } from '../engine/reply.ts';
 import type { Outcome } from '../engine/run-call.ts';
 import type { Course } from '../report/course.ts';
 import { noteEmptyBaseline, printBaseline, warnOfSettled, warnOfFirstPass } from '../report/follow-log.ts';
+import { warnOfDoubtfulPasses } from '../report/pass-warnings.ts';
 import type { Reporter } from '../report/wording.ts';
 import { isHttp } from '../request/address.ts';
 import type { Target } from '../request/targets.ts';
@@ -34,6 +35,7 @@ export async function triggerAndFollow(
     ? await readBaselines(plan, run, reporter)
     : { baselines: undefined, areWhole: false };
   const main = await run(trigger);
+  warnOfDoubtfulPasses(reporter, main);
   const { last, ending } = main.headline ?? {};
   const canSettle = Boolean(criteria?.provesChange) && areWhole && !plan.needsReply;
   if (ending && !(canSettle && isFateUnknown(main.headline))) return { main };

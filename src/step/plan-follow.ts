@@ -142,7 +142,7 @@ function checkProbe(
   if (!inputs.has('wait-until') && !wantsDown && addresses.some(isHttp))
     inputs.fault(
       'wait-url',
-      'It needs wait-until, which says when the deploy is live, as in "$.status == live". The old release answers 200 too.',
+      `It needs wait-until, which says when the deploy is live, as in "$.status == live". ${inputs.has('expect') ? "expect checks only the trigger's reply." : 'The old release answers 200 too.'}`,
     );
   if (inputs.has('wait-headers') && addresses.length > 0 && !addresses.some(takesHeaders))
     inputs.fault('wait-headers', 'The check of a port or a database sends no headers. Remove it.');

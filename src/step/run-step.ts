@@ -1,3 +1,4 @@
+import { warnOfFoldedPairs } from '../inputs/folded-pairs.ts';
 import { Inputs, type RawInputs, type Surroundings } from '../inputs/inputs.ts';
 import type { ReplySurroundings } from '../reply/reply-plan.ts';
 import { latest } from '../report/course.ts';
@@ -55,6 +56,7 @@ export async function runStep(raw: RawInputs, host: Host): Promise<StepResult> {
     [...Object.values(raw), inputs.bodyFileText].some((text) => text && MAY_BE_PLACEHOLDER.test(text))
   )
     (await import('../inputs/placeholder-guard.ts')).checkVariableUse(inputs, raw);
+  warnOfFoldedPairs(inputs);
   // `abort-if` is planned for the trigger and again for the probe.
   for (const warning of new Set([...host.warnings, ...inputs.warnings])) log.say('warning', warning);
 

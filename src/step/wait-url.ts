@@ -50,6 +50,7 @@ function readWaitUrl(
     .replace(/^- +/, '')
     .replace(/\s+#.*/s, '');
   const isLocation = /^location$/i.test(typed);
+  refuseSlips(typed, subject, context);
   const template = isLocation ? '{location}' : typed.startsWith('/') ? originOf(trigger) + typed : typed;
   const names = isLocation ? ['location'] : namesIn(template, subject, criteria);
   const lists = isLocation ? [] : names.filter((name) => criteria?.listNames.includes(name));
@@ -104,6 +105,19 @@ function readWaitUrl(
       }));
     },
   };
+}
+
+function refuseSlips(typed: string, subject: string, { inputs, criteria }: WaitUrlContext): void {
+  if (/^header\s/i.test(typed)) {
+    throw new InputFault(
+      `${subject} names a header. For Location, write "location". Extract any other, as in "next: header NAME", and write "{next}".`,
+    );
+  }
+  const unexpanded = inputs.expansion.split(typed).filter((piece) => typeof piece === 'string');
+  const name = criteria?.extractNames.find((known) =>
+    unexpanded.some((piece) => piece.toLowerCase().includes(`\${${known.toLowerCase()}}`)),
+  );
+  if (name) throw new InputFault(`A value from extract takes no dollar sign. Write {${name}}.`);
 }
 
 function sameName(a: string, b: string): boolean {
