@@ -143,6 +143,65 @@ test('a value that an earlier step may have changed is not taken from the job', 
   expect(() => rewrite(`sleep $N; curl ${URL}`, around)).toThrow('sleep depends on $N');
 });
 
+describe('a value that env spells out', () => {
+  test('is still read from env in a condition and in a check', () => {
+    const run = `if [ "$TO" = prod ]; then curl ${URL}a; else curl -f ${URL}b | grep -qF "$V"; fi`;
+    const { steps, notes } = rewrite(run, { job: { env: { TO: 'test', V: '1.0.0' } } });
+    expect(steps.map(({ condition, inputs }) => [condition, inputs.get('expect')])).toEqual([
+      ["env.TO == 'prod'", undefined],
+      ["env.TO != 'prod'", 'body contains "${{ env.V }}"'],
+    ]);
+    expect(notes.join(' ')).not.toContain('sets today');
+  });
+
+  test.each([
+    [`for ((i = 0; i < A; i++)); do curl -f ${URL} && exit 0; done; exit 1`, 3, true],
+    [`[ "$(${STATUS})" = "$A" ]`, 204, true],
+    [`curl -f ${URL} | grep -qE "$A"`, 'ok|up', true],
+    [`curl $A ${URL}`, '-s -X PUT', true],
+    [`echo Deploying $A; curl -d "$A" ${URL}`, 'My App', false],
+  ])('in %j, as %j, is said to be written into the step: %s', (run, value, isNoted) => {
+    expect(
+      rewrite(run, withEnv({ A: value }))
+        .notes.join(' ')
+        .includes('sets today (A)'),
+    ).toBe(isNoted);
+  });
+});
+
+describe('an output that a failed reply would set', () => {
+  const extracting = (ending) =>
+    `r=$(curl -f ${URL}${ending}); echo "id=$(echo "$r" | jq -r .id)" >> $GITHUB_OUTPUT`;
+  const reader = { run: 'promote ${{ steps.a.outputs.id }}' };
+
+  test.each([
+    ['', { 'continue-on-error': true }],
+    [' || true', {}],
+  ])('leaves the step alone where the job goes on (%j, %j)', (ending, step) => {
+    expect(() => rewrite(extracting(ending), { step, laterSteps: [reader] })).toThrow('from that reply too');
+  });
+
+  test.each([
+    ['always()', true],
+    [undefined, false],
+  ])('gets a note for a reader with the condition %s: %s', (condition, isNoted) => {
+    const { notes } = rewrite(extracting(''), { laterSteps: [{ ...reader, if: condition }] });
+    expect(notes.join(' ').includes('from a failed reply too')).toBe(isNoted);
+  });
+
+  test('is no obstacle where the script set it too', () => {
+    const run = `echo "id=$(${STATUS} || true)" >> $GITHUB_OUTPUT`;
+    expect(inputsOf(run, { laterSteps: [reader] }).extract).toBe('id: status\n');
+  });
+});
+
+test("a script's comments stay, and a # in its data is not one", async () => {
+  const run = `# first\ncurl ${URL} -H "A: a # b" -d @- <<END # it's second\n# data\nEND\n# third\n`;
+  const { text } = await migrateSteps([{ run }], rewriteRunStep);
+  expect(text.match(/(?<=^ +)# (?!data).*/gm)).toEqual(['# first', "# it's second", '# third']);
+  expect(text.match(/# data/g)).toHaveLength(1);
+});
+
 test("a condition reads the runner's variables from their own context", () => {
   expect(rewrite(`[ "$GITHUB_RUN_ATTEMPT" != 1 ] || curl ${URL}`).steps[0].condition).toBe(
     "github.run_attempt == '1'",
@@ -195,6 +254,8 @@ test('a secret reaches a condition through env', () => {
 test.each([
   [`curl ${URL}`, 'passes on any status'],
   [`curl -f ${URL}a ${URL}b`, 'fails if any URL fails'],
+  ['curl "${{ secrets.APP_HOST }}/up"', 'start with https://'],
+  [`r=$(curl -f ${URL}); [ "$(echo "$r" | jq -r .error)" = null ]`, 'An empty reply'],
   [`curl -L -X DELETE ${URL}`, 'follows a 303 with a GET'],
   [`curl -f ${URL} || echo '::error::down'`, 'own errors'],
   [`r=$(curl ${URL}); echo $r > a.txt`, 'saved as it came'],
@@ -240,6 +301,7 @@ test.each([
   [`for i in 1 2; do curl ${URL}; done`, 'even after a good reply'],
   [`for p in \${{ inputs.paths }}; do curl ${URL}$p; done`, 'number of rounds is not known'],
   [`c=$(${STATUS} || true); [ $c != 500 ]`, 'passes when none comes'],
+  [`c=$(${STATUS} || echo 000); [ $c != 000 -a $c != 500 ]`, '000000 after'],
   [`curl -f ${URL} | jq -e '.items | length > 0'`, 'depends on a jq filter'],
   [`[ -f skip ] || curl ${URL}`, 'depends on a file'],
   [

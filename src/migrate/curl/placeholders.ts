@@ -13,6 +13,8 @@ export interface Placeholder {
   readonly expands?: true;
   /** What the workflow's `env` sets the variable to. */
   readonly definition?: string;
+  /** The step has to be right for another value than its definition too. */
+  readonly mayChange?: true;
   /** It stands in a string that jq wrote, so it has to be escaped for JSON. */
   readonly isInJsonString?: true;
   /** jq printed it without -r, so a string still has its quotes. */

@@ -16,6 +16,8 @@ import type { StepBuilder } from './step-builder.ts';
 
 const GLOB = /(?<!\\)(\{[^{}]*\}|\[(\d+-\d+|[a-z]-[a-z])(:\d+)?\])/i;
 
+const NAMES_HOST = /(?<![a-z])(host(name)?|domain|ip|addr(ess)?|server|fqdn)$/i;
+
 export function translateUrl(curl: Curl, step: StepBuilder): void {
   const options = curl.all('url');
   if (options.length === 0) throw new InputFault('The command has no URL. Give a whole curl command.');
@@ -85,6 +87,8 @@ function withScheme(url: string, option: Option, step: StepBuilder): string {
   if (scheme === undefined) {
     const [opening] = opensWithPlaceholder(url) ? placeholdersIn(url) : [];
     const known = opening && knownValue(opening);
+    if (opening && known === undefined && NAMES_HOST.test(opening.source))
+      step.note('url', 'It has to start with https:// or http://. curl took a bare host for http://.');
     // A variable at the start brings its own scheme, unless the workflow shows that it has none.
     if (opening && (known === undefined || /^\w+:\/\/|^https?$|^$/i.test(known))) return url;
     step.note('url', 'With no scheme curl uses http://, which is not encrypted.');

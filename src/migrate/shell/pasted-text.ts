@@ -4,7 +4,7 @@ import { InputFault } from '../../inputs/fault.ts';
 import type { Mapping } from '../rewrite.ts';
 
 const STEP_KEY =
-  /^(- +)?(name|id|if|run|env|shell|working-directory|continue-on-error|timeout-minutes):(\s|$)/;
+  /^(- +)?(name|id|if|uses|run|env|shell|working-directory|continue-on-error|timeout-minutes):(\s|$)/;
 const QUOTED = String.raw`\$'(?:\\.|[^'\\])*'|'[^']*'|"(?:\\.|[^"\\])*"|(?<=^|\s)#[^\n]*`;
 
 /** The step that the text is, or one with the text as its script. */
@@ -44,7 +44,9 @@ function readStep(text: string): Mapping {
   if (other !== undefined)
     throw new InputFault('The text has several steps. Paste one, or use "hookline migrate" on the workflow.');
   if (typeof step?.run === 'string') return step;
-  throw new InputFault('The step has no "run". Paste one curl command, or a step that runs one.');
+  throw new InputFault(
+    'The step has no "run". Paste one that runs curl. For a step of another action, use "hookline migrate" on its workflow.',
+  );
 }
 
 /** Text copied from a workflow has the indentation that YAML would have taken off, which a here-document's end cannot have. */

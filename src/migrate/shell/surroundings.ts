@@ -34,11 +34,14 @@ export class Surroundings {
   readonly #variables = new Map<string, string>();
   /** Everything that can refer to the step's outputs, as text. */
   readonly #later: string;
+  /** The variables whose value in `env` is not relied on. */
+  readonly #changing: readonly string[];
 
-  constructor(found: FoundStep, isAlone: boolean) {
+  constructor(found: FoundStep, isAlone: boolean, changing: readonly string[] = []) {
     const { step, job, workflow, laterSteps } = found;
     this.isAlone = isAlone;
     this.#found = found;
+    this.#changing = changing;
     this.#script = textOf(step.run);
     this.#later = JSON.stringify([laterSteps, job.outputs, job.environment, workflow.outputs]);
   }
@@ -70,6 +73,21 @@ export class Surroundings {
     return [step, job, workflow].flatMap((owner) => Object.keys(asMapping(owner.env)));
   }
 
+  /** The variables in the script that `env` sets to plain text, with that text. */
+  get spelledOutValues(): Map<string, string> {
+    const names = [...new Set(this.#script.match(/\w+/g))];
+    return new Map(
+      names.flatMap((name) => {
+        const definition = this.#definitionOf(name);
+        return definition === undefined || definition.includes('${{') ? [] : [[name, definition]];
+      }),
+    );
+  }
+
+  withoutValueOf(name: string): Surroundings {
+    return new Surroundings(this.#found, this.isAlone, [...this.#changing, name]);
+  }
+
   /** The options that the runner starts bash with. Throws an `InputFault` for any other shell. */
   shellOptions(): ShellOptions {
     const { job } = this.#found;
@@ -96,8 +114,9 @@ export class Surroundings {
       throw new InputFault('The script has an expression that is too long or not closed. Move it to env.');
     }
     return mapPieces(marked, String, (placeholder) => {
-      const definition = this.#definitionOf(/^env\.(\w+)$/.exec(placeholder.source)?.[1] ?? '');
-      return placeholderText({ ...placeholder, definition });
+      const name = /^env\.(\w+)$/.exec(placeholder.source)?.[1] ?? '';
+      const mayChange = this.#changing.includes(name) || undefined;
+      return placeholderText({ ...placeholder, definition: this.#definitionOf(name), mayChange });
     });
   }
 
@@ -121,12 +140,15 @@ export class Surroundings {
     return this.#later.includes(text);
   }
 
+  get continuesOnError(): boolean {
+    return Boolean(this.#found.step['continue-on-error']);
+  }
+
   /** Whether a step that runs even if this one fails has the text in it. */
   isMentionedAfterFailure(text: string): boolean {
-    const { step, laterSteps } = this.#found;
     const runsAnyway = (later: Mapping): boolean =>
-      Boolean(step['continue-on-error']) || /\b(always|failure|cancelled)\(/i.test(textOf(later.if));
-    return laterSteps.some((later) => runsAnyway(later) && textOf(later).includes(text));
+      this.continuesOnError || /\b(always|failure|cancelled)\(/i.test(textOf(later.if));
+    return this.#found.laterSteps.some((later) => runsAnyway(later) && textOf(later).includes(text));
   }
 
   #runSetting(key: string): string {
@@ -154,7 +176,8 @@ export class Surroundings {
     const { step, job, workflow, earlierSteps } = this.#found;
     if (Object.hasOwn(RUNNER_FILES, name)) return RUNNER_FILES[name as keyof typeof RUNNER_FILES];
     const definition = isRunnerVariable(name) ? undefined : this.#definitionOf(name);
-    const variable = placeholderText({ kind: 'variable', source: name, definition });
+    const mayChange = this.#changing.includes(name) || undefined;
+    const variable = placeholderText({ kind: 'variable', source: name, definition, mayChange });
     const isSet = definition !== undefined || isRunnerVariable(name) || this.#isSetByEarlierStep(name);
     if (isSet || name === 'HOME' || name === 'PWD') return variable;
     if (SHELL_VARIABLE.test(name) || (MACHINE_VARIABLE.test(name) && !this.isAlone))

@@ -2,6 +2,7 @@
 // each setting and each reply that it can tell apart. The steps are then written to pass and fail as those runs did.
 import { InputFault } from '../../inputs/fault.ts';
 import type { StepBuilder } from '../curl/step-builder.ts';
+import { withFewestFixedValues } from './env-values.ts';
 import { parseScript } from './parse-script.ts';
 import { mergeSettings } from './plan/conditions.ts';
 import { combinationsOf, Explorer, type Script } from './plan/explorer.ts';
@@ -11,6 +12,10 @@ import type { Surroundings } from './surroundings.ts';
 
 /** Throws an `InputFault` with the reason for a script that steps cannot stand for. */
 export function translateScript(surroundings: Surroundings): StepBuilder[] {
+  return withFewestFixedValues(surroundings, followScript);
+}
+
+function followScript(surroundings: Surroundings): StepBuilder[] {
   const options = surroundings.shellOptions();
   const text = surroundings.markedScript();
   const script = { text, parsed: parseScript(text), options, surroundings, questions: new Questions() };

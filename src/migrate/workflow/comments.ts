@@ -39,10 +39,15 @@ export function commentsOf(old: WrittenStep, entry: Entry, step: Mapping): Comme
       return commentsThrough(item).map((comment) => ({ text: comment, input }));
     });
   }
-  const script = key === 'run' ? textOf(data.run) : '';
-  // In a here-document, a line that opens with # is data.
-  const ofScript = script.includes('<<') ? [] : (script.match(/^[ \t]*#(?!!).*/gm) ?? []);
-  return [...commentsThrough(entry), ...ofScript].map((comment) => ({ text: comment.trimStart() }));
+  const ofScript = key === 'run' ? scriptComments(textOf(data.run)) : [];
+  return [...commentsThrough(entry), ...ofScript].map((comment) => ({ text: comment }));
+}
+
+/** In quotes and in a here-document, a # is data. */
+function scriptComments(script: string): string[] {
+  const commands = script.replace(/((?<!<)<<-? *['"]?(\w+).*\n)[^]*?^\s*\2$/gm, '$1');
+  const tokens = commands.match(/'[^']*'|"(?:\\[^]|[^"\\])*"|\\.|(?<!\S)#.*/g) ?? [];
+  return tokens.filter((token) => /^#(?!!)/.test(token));
 }
 
 /** The new input of the same name, or else with the same value. */

@@ -6,6 +6,7 @@ import { fails } from '../../curl/transfer-flags.ts';
 import { RUNNER_FILES } from '../run/files.ts';
 import { answerTo, NULL } from '../run/questions.ts';
 import type { Trial } from '../run/trial.ts';
+import type { Surroundings } from '../surroundings.ts';
 import { isNotJson } from './body-checks.ts';
 import type { Outcome } from './explorer.ts';
 import { type Findings, type PlannedRequest, replyPart } from './findings.ts';
@@ -49,7 +50,9 @@ export function planOutputs({ requests, good, trials, surroundings }: Findings):
       );
     }
   }
-  for (const [{ key, step, outcomes }, fields] of pairs) {
+  for (const [request, fields] of pairs) {
+    const { key, step, outcomes } = request;
+    for (const field of fields) checkAfterFailure(field, request, surroundings);
     step.setPairs('extract', fields);
     step.keepsId = true;
     const setsOne = ({ trial }: Outcome): boolean => outputsOf(trial).size > 0;
@@ -76,6 +79,34 @@ export function planOutputs({ requests, good, trials, surroundings }: Findings):
   }
   for (const [, secret] of good.log.matchAll(/^::add-mask::(.*)$/gm)) mask(secret, requests, good);
   return notes;
+}
+
+/** `extract` reads a reply that fails the step too, and an error page may well have a field such as `id`. */
+function checkAfterFailure(
+  [name, subject]: Field,
+  { step, curl, outcomes }: PlannedRequest,
+  surroundings: Surroundings,
+): void {
+  const differs = ({ reply: { status }, trial, passes }: Outcome): boolean => {
+    const value = outputsOf(trial).get(name);
+    const isBodyUnseen = status >= 400 && fails(curl) && !curl.has('fail-with-body');
+    return value === undefined
+      ? status !== 0 && (!passes || status >= 400)
+      : isBodyUnseen && subject !== 'status';
+  };
+  if (!outcomes.some(differs)) return;
+  const goesOn = step.continuesOnError || surroundings.continuesOnError;
+  if (goesOn && surroundings.isOutputRead(name)) {
+    throw new InputFault(
+      `The job goes on after a failed reply and reads the output ${name}, which a step would take from that reply too. Write the step by hand, and have the readers test its output ok.`,
+    );
+  }
+  if (goesOn || surroundings.isMentionedAfterFailure(`outputs.${name}`)) {
+    step.note(
+      'extract',
+      'Unlike in the script, these are set from a failed reply too. Test the output ok first.',
+    );
+  }
 }
 
 /** The request and the subject of `extract` that give an output the script's value in every trial. */

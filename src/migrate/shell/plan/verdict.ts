@@ -35,7 +35,7 @@ export function planVerdict(
     throw questions.some(({ kind }) => kind === 'opaque')
       ? tooTangled(questions, 'the reply')
       : new InputFault(
-          'The script fails on some replies but passes when none comes, which a step cannot do. If no reply should fail too, make the script say so.',
+          `The script fails on some replies but passes when none comes, which a step cannot do. If no reply should fail too, make the script say so.${curl.has('write-out') ? ' The status is then 000, or 000000 after "|| echo 000".' : ''}`,
         );
   } else if (hidesFailure) {
     step.remark(
@@ -100,6 +100,11 @@ function bodyChecks(
   const formula = formulaFor(questions, answersOf(true), answersOf(false));
   if (!formula) throw tooTangled(questions, 'the status and the body');
   const lines = checkLines(formula);
+
+  const onJson = lines.filter((line) => /(^| \|\| )\$/.test(line));
+  if (onJson.length > 0 && onJson.every((line) => line.includes(' not exists'))) {
+    step.note('expect', 'An empty reply, such as a 204, fails this. If one may come, add "|| size == 0".');
+  }
 
   const notJson = outcomes.filter(({ reply }) => isNotJson(reply));
   const isAlwaysJson = readsJson(formula) && formula.joint === 'and';

@@ -24,7 +24,12 @@ export function isBody({ kind, source }: Placeholder): boolean {
 /** The text with each variable whose value the workflow spells out filled in. */
 export function withKnownValues(text: string): string {
   if (!hasPlaceholder(text)) return text;
-  return mapPieces(text, String, (placeholder) => knownValue(placeholder) ?? placeholderText(placeholder));
+  return mapPieces(
+    text,
+    String,
+    (placeholder) =>
+      (placeholder.mayChange ? undefined : knownValue(placeholder)) ?? placeholderText(placeholder),
+  );
 }
 
 /**

@@ -1,4 +1,5 @@
 // Tests on text that may hold placeholders. Where the text does not settle one, the trial is asked.
+import { InputFault } from '../../../inputs/fault.ts';
 import { escapeJson } from '../../../support/escapes.ts';
 import {
   expanding,
@@ -122,8 +123,9 @@ export function matchesGlob(trial: Trial, typed: string, typedGlob: string): boo
 /** The whole number that the text spells. The time counts as the seconds that the script has slept. */
 export function numberIn(typed: string): number | undefined {
   const text = withKnownValues(typed);
-  const time = onlyPlaceholder(text);
-  if (time?.kind === 'time' && time.source !== 'NOW') return time.index;
+  const whole = onlyPlaceholder(text);
+  if (whole?.mayChange) throw new InputFault(`No step can count with ${describe(text)}.`);
+  if (whole?.kind === 'time' && whole.source !== 'NOW') return whole.index;
   return /^\s*[-+]?\d+\s*$/.test(text) ? Number(text) : undefined;
 }
 
