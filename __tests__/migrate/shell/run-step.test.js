@@ -202,6 +202,18 @@ test("a script's comments stay, and a # in its data is not one", async () => {
   expect(text.match(/# data/g)).toHaveLength(1);
 });
 
+test.each([
+  [`curl ${URL} -d $'it\\'s # data' # kept`],
+  [`curl ${URL} -d @- <<END-X\n# data\nEND-X\n# kept`],
+  [`r="$(curl ${URL} -d "a # data")" # kept`],
+  [`r="$(\n# kept\ncurl ${URL} -d 'a # data')"`],
+])('the data in %j is not copied into a comment', async (run) => {
+  const { text } = await migrateSteps([{ run }], rewriteRunStep);
+  expect(text).toMatch(/^ +# kept$/m);
+  expect(text.match(/# data/g)).toHaveLength(1);
+  expect(text).not.toContain('run:');
+});
+
 test("a condition reads the runner's variables from their own context", () => {
   expect(rewrite(`[ "$GITHUB_RUN_ATTEMPT" != 1 ] || curl ${URL}`).steps[0].condition).toBe(
     "github.run_attempt == '1'",

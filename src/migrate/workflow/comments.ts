@@ -2,6 +2,7 @@
 import { CST, isMap, Lexer } from 'yaml';
 import { asMapping, textOf } from '../actions/mapping.ts';
 import type { Mapping } from '../rewrite.ts';
+import { scriptComments } from '../shell/parse-script.ts';
 import { endOf, type Entry, keyOf, lineEnd, type WrittenStep } from './written-step.ts';
 
 export interface Comment {
@@ -41,13 +42,6 @@ export function commentsOf(old: WrittenStep, entry: Entry, step: Mapping): Comme
   }
   const ofScript = key === 'run' ? scriptComments(textOf(data.run)) : [];
   return [...commentsThrough(entry), ...ofScript].map((comment) => ({ text: comment }));
-}
-
-/** In quotes and in a here-document, a # is data. */
-function scriptComments(script: string): string[] {
-  const commands = script.replace(/((?<!<)<<-? *['"]?(\w+).*\n)[^]*?^\s*\2$/gm, '$1');
-  const tokens = commands.match(/'[^']*'|"(?:\\[^]|[^"\\])*"|\\.|(?<!\S)#.*/g) ?? [];
-  return tokens.filter((token) => /^#(?!!)/.test(token));
 }
 
 /** The new input of the same name, or else with the same value. */
