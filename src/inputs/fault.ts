@@ -9,6 +9,16 @@ export function quoted(text: string): string {
   return text.length > 60 ? 'The value' : `"${text}"`;
 }
 
+/** What `work` returns, or undefined if it finds a fault. */
+export function unlessFaulty<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof InputFault) return undefined;
+    throw error;
+  }
+}
+
 /** Applies `parse` to every item, and reports the faults of all of them, not just the first. */
 export function parseEach<T, R>(items: readonly T[], parse: (item: T, index: number) => R): R[] {
   const results: R[] = [];

@@ -108,7 +108,7 @@ export function isUntrusted({ kind, source, definition }: Placeholder): boolean 
 }
 
 /** The variable's value, where the workflow spells it out. */
-export function knownValue({ definition }: Placeholder): string | undefined {
+export function knownValue({ definition }: Pick<Placeholder, 'definition'>): string | undefined {
   return definition?.includes('${{') ? undefined : definition;
 }
 

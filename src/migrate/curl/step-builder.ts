@@ -1,4 +1,4 @@
-import { InputFault } from '../../inputs/fault.ts';
+import { InputFault, unlessFaulty } from '../../inputs/fault.ts';
 import type { Pair } from '../../inputs/pairs.ts';
 import { INPUTS, type InputName, type InputSpec } from '../../inputs/table.ts';
 import { type Option, untranslatable } from './arguments.ts';
@@ -78,13 +78,8 @@ export class StepBuilder {
 }
 
 function readsBack(line: string, [name, value]: Field, parse: (text: string) => Pair[]): boolean {
-  try {
-    const [pair, other] = parse(line);
-    return pair?.name === name && pair.value === value && !other;
-  } catch (error) {
-    if (error instanceof InputFault) return false;
-    throw error;
-  }
+  const [pair, other] = unlessFaulty(() => parse(line)) ?? [];
+  return pair?.name === name && pair.value === value && !other;
 }
 
 /** `HOME` and `PWD` are in no context of the runner, but a path can do without them. */

@@ -1,6 +1,6 @@
 // A value that `env` spells out may be edited later, or replaced by an earlier step. So the new steps read the variable
 // wherever they can, and say so where they are written for today's value, as for the count of a loop.
-import { InputFault } from '../../inputs/fault.ts';
+import { unlessFaulty } from '../../inputs/fault.ts';
 import { finishStep } from '../curl/finish-step.ts';
 import type { StepBuilder } from '../curl/step-builder.ts';
 import type { Surroundings } from './surroundings.ts';
@@ -15,8 +15,8 @@ export function withFewestFixedValues(given: Surroundings, translate: Translate)
   const fixed: string[] = [];
   for (const [name, value] of given.spelledOutValues) {
     const looser = surroundings.withoutValueOf(name);
-    const others = tried(translate, looser);
-    if (others && (PLAIN.test(value) || textOf(others) === textOf(steps)))
+    const others = unlessFaulty(() => translate(looser));
+    if (others && (PLAIN.test(value) || asWritten(others) === asWritten(steps)))
       [surroundings, steps] = [looser, others];
     else fixed.push(name);
   }
@@ -28,16 +28,7 @@ export function withFewestFixedValues(given: Surroundings, translate: Translate)
   return steps;
 }
 
-function tried(translate: Translate, surroundings: Surroundings): StepBuilder[] | undefined {
-  try {
-    return translate(surroundings);
-  } catch (error) {
-    if (error instanceof InputFault) return undefined;
-    throw error;
-  }
-}
-
-function textOf(steps: readonly StepBuilder[]): string {
+function asWritten(steps: readonly StepBuilder[]): string {
   const finished = steps.map((step) => finishStep(step));
   return JSON.stringify(finished.map((step) => [[...step.inputs], step.condition, step.continuesOnError]));
 }

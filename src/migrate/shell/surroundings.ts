@@ -5,6 +5,7 @@ import { asMapping, mappingAt } from '../actions/mapping.ts';
 import {
   computedText,
   isRunnerVariable,
+  knownValue,
   mapPieces,
   markExpressions,
   placeholderText,
@@ -78,8 +79,8 @@ export class Surroundings {
     const names = [...new Set(this.#script.match(/\w+/g))];
     return new Map(
       names.flatMap((name) => {
-        const definition = this.#definitionOf(name);
-        return definition === undefined || definition.includes('${{') ? [] : [[name, definition]];
+        const value = knownValue({ definition: this.#definitionOf(name) });
+        return value === undefined ? [] : [[name, value]];
       }),
     );
   }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isMap, visit } from 'yaml';
-import { InputFault } from '../../inputs/fault.ts';
+import { InputFault, unlessFaulty } from '../../inputs/fault.ts';
 import { asMapping, mappingAt } from '../actions/mapping.ts';
 import type { ActionRewrite } from '../actions/old-step.ts';
 import type { FoundStep, Mapping } from '../rewrite.ts';
@@ -79,13 +79,8 @@ function withValueAt(data: unknown, [key, ...rest]: readonly string[], value: un
 
 /** An edit counts only if the whole file then reads as was meant. This also finds what an anchor would carry elsewhere. */
 function readBack(text: string, meant: Mapping): WorkflowFile | undefined {
-  try {
-    const file = new WorkflowFile(text);
-    return isDeepStrictEqual(file.data, meant) ? file : undefined;
-  } catch (error) {
-    if (error instanceof InputFault) return undefined;
-    throw error;
-  }
+  const file = unlessFaulty(() => new WorkflowFile(text));
+  return file && isDeepStrictEqual(file.data, meant) ? file : undefined;
 }
 
 function hasAlias({ document }: WorkflowFile): boolean {
