@@ -16,6 +16,6 @@ export function fastClock(factor) {
     process.uptime = () => uptime() * ${factor};
     for (const name of ['setTimeout', 'setInterval']) {
       const timer = globalThis[name];
-      globalThis[name] = (act, ms) => timer(act, ms / ${factor});
+      globalThis[name] = (act, ms = 0, ...rest) => timer(act, ms / ${factor}, ...rest);
     }`);
 }
