@@ -104,11 +104,16 @@ describe('a gate', () => {
     expect(received).toEqual([]);
   });
 
-  test('leaves a screenful of log after ten minutes, even if every answer differs', async () => {
-    const server = await serve(({ number }) => ({
-      status: number % 2 ? 200 : 502,
-      body: { uptime: number },
-    }));
+  // On the fast clock, 35 ms are 7 s: long enough for a transfer to report its progress.
+  test.each([
+    ['differs', 0],
+    ['differs and arrives slowly', 35],
+  ])('leaves a screenful of log after ten minutes, even if every answer %s', async (_, ms) => {
+    const server = await serve(async ({ number }, response) => {
+      response.writeHead(number % 2 ? 200 : 502, { 'Content-Type': 'application/json' }).write('{"uptime":');
+      await sleep(ms);
+      response.end(`${number}}`);
+    });
     const inputs = {
       url: server.url,
       wait: '10m',
@@ -117,9 +122,9 @@ describe('a gate', () => {
       expect: '$.uptime == -1',
     };
     const run = await runAction(inputs, { env: fastClock(200) });
-    expect(server.requests.length).toBeGreaterThan(40);
+    expect(server.requests.length).toBeGreaterThan(20);
     expect(run.log.match(/^Still waiting after/gm).length).toBeGreaterThan(10);
-    expect(run.log.split('\n').length).toBeLessThan(35);
+    expect(run.log.split('\n').slice(34)).toEqual([]);
   });
 });
 

@@ -293,6 +293,13 @@ describe('a long transfer', () => {
     expect(run.log.match(/^Transfer with .* received \d+ bytes?$/gm).length).toBeGreaterThan(3);
   });
 
+  test('shows its progress in a gate too, if it is saved', async () => {
+    const { url } = await serve(dripping(20, true));
+    const run = await runAction({ url, ...saving, wait: '20m', timeout: '20m' }, { env: fastClock(20) });
+    expect(run.errors).toEqual([]);
+    expect(run.log).toMatch(/^Transfer with /m);
+  });
+
   test('ends after 30 s without progress', async () => {
     expect((await fetched(dripping(2, false), saving, { env: fastClock(20) })).errors[0]).toContain(
       'no progress for 30s',

@@ -85,6 +85,9 @@ export class AttemptLog implements Observer {
   }
 
   progressed(target: Target, { stage, transfer: { done, total } }: Trace): void {
+    const { pacing, replies } = this.#call;
+    // A slow probe or an open stream would add a line every few seconds, for as long as the gate waits.
+    if (pacing.mode === 'gate' && !replies.destinations.has(target)) return;
     const share = total ? ` of ${formatSize(total)} (${Math.floor((100 * done) / total)}%)` : '';
     const text = `- ${stage === 'sending the request' ? 'sent' : 'received'} ${formatSize(done)}${share}`;
     this.#reporter.log.say('progress', text, { lead: 'Transfer with ', target });
