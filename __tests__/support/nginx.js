@@ -10,10 +10,10 @@ import { freePort } from './servers.js';
  */
 export async function startNginx(sites) {
   const folder = tempFolder();
-  const [urls, servers, ports] = [{}, [], new Set()];
-  while (ports.size < Object.keys(sites).length) ports.add(await freePort());
-  for (const [index, [name, directives]] of Object.entries(sites).entries()) {
-    const [port, isSecure] = [[...ports][index], directives.includes('ssl_certificate')];
+  const [urls, servers, ports] = [{}, [], []];
+  for (const [name, directives] of Object.entries(sites)) {
+    const [port, isSecure] = [await freePort(), directives.includes('ssl_certificate')];
+    ports.push(port);
     urls[name] = `${isSecure ? 'https' : 'http'}://127.0.0.1:${port}`;
     servers.push(`server { listen 127.0.0.1:${port}${isSecure ? ' ssl' : ''}; ${directives} }`);
   }
@@ -26,6 +26,6 @@ export async function startNginx(sites) {
     '}',
   ];
   writeFileSync(join(folder, 'nginx.conf'), config.join('\n'));
-  await startDaemon('nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], [...ports].at(-1));
+  await startDaemon('nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], ports.at(-1));
   return urls;
 }

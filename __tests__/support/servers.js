@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import http from 'node:http';
 import https from 'node:https';
@@ -66,9 +67,19 @@ export function serveSocket(handle, place) {
   return listen(net.createServer(handle), place);
 }
 
-/** A loopback port that nothing listens on. */
+// The system may give a port from 32768 up to any server that asks for one, such as that of a test in another worker.
+const [LOWEST_PORT, PORTS_OF_A_WORKER, MOST_WORKERS] = [20_000, 1000, 12];
+const firstPort = LOWEST_PORT + (Number(process.env.JEST_WORKER_ID ?? 0) % MOST_WORKERS) * PORTS_OF_A_WORKER;
+let portTurn = randomInt(PORTS_OF_A_WORKER);
+
+/** A loopback port that nothing listens on, and that no other test will get. */
 export async function freePort() {
-  const { port, close } = await serveSocket(() => {});
-  await close();
-  return port;
+  for (let tries = 0; tries < PORTS_OF_A_WORKER; tries++) {
+    const port = firstPort + (portTurn++ % PORTS_OF_A_WORKER);
+    const trial = await serveSocket(() => {}, { port }).catch(() => undefined);
+    if (!trial) continue;
+    await trial.close();
+    return port;
+  }
+  throw new Error(`None of the ${PORTS_OF_A_WORKER} ports from ${firstPort} is free.`);
 }
