@@ -106,9 +106,9 @@ describe('a gate', () => {
 
   // On the fast clock, 35 ms are 7 s: long enough for a transfer to report its progress.
   test.each([
-    ['differs', 0],
-    ['differs and arrives slowly', 35],
-  ])('leaves a screenful of log after ten minutes, even if every answer %s', async (_, ms) => {
+    ['differs', 0, 40],
+    ['differs and arrives slowly', 35, 20],
+  ])('leaves a screenful of log after ten minutes, even if every answer %s', async (_, ms, probes) => {
     const server = await serve(async ({ number }, response) => {
       response.writeHead(number % 2 ? 200 : 502, { 'Content-Type': 'application/json' }).write('{"uptime":');
       await sleep(ms);
@@ -122,7 +122,7 @@ describe('a gate', () => {
       expect: '$.uptime == -1',
     };
     const run = await runAction(inputs, { env: fastClock(200) });
-    expect(server.requests.length).toBeGreaterThan(20);
+    expect(server.requests.length).toBeGreaterThan(probes);
     expect(run.log.match(/^Still waiting after/gm).length).toBeGreaterThan(10);
     expect(run.log.split('\n').slice(34)).toEqual([]);
   });
