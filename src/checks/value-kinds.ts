@@ -1,5 +1,5 @@
 // What a value means depends on the subject: `2xx` for a status, `500ms` for a time, `1MB` for a size.
-import { InputFault } from '../inputs/fault.ts';
+import { InputFault, unlessFaulty } from '../inputs/fault.ts';
 import { lists, parseExpectStatus } from '../inputs/statuses.ts';
 import { parseDuration, parseSize } from '../inputs/values.ts';
 import { count } from '../support/units.ts';
@@ -99,12 +99,8 @@ function scalesFor(text: string): ('number' | 'version' | 'age')[] {
 
 /** Parses the word. The parser's own fault is replaced by `advice`, since it quotes a value that may be a secret. */
 export function readAs<T>(word: Word, parse: (text: string) => T | undefined, advice: string): T {
-  try {
-    const value = word.isQuoted ? undefined : parse(word.text.trim());
-    if (value !== undefined) return value;
-  } catch (error) {
-    if (!(error instanceof InputFault)) throw error;
-  }
+  const value = word.isQuoted ? undefined : unlessFaulty(() => parse(word.text.trim()));
+  if (value !== undefined) return value;
   throw new InputFault(`${advice}${word.isQuoted ? ', without quotes' : ''}.`);
 }
 
