@@ -76,7 +76,8 @@ export class Surroundings {
 
   /** The variables in the script that `env` sets to plain text, with that text. */
   get spelledOutValues(): Map<string, string> {
-    const names = [...new Set(this.#script.match(/\w+/g))];
+    const declared = new Set(this.variableNames);
+    const names = [...new Set(this.#script.match(/\w+/g))].filter((word) => declared.has(word));
     return new Map(
       names.flatMap((name) => {
         const value = knownValue({ definition: this.#definitionOf(name) });
